@@ -1,0 +1,1 @@
+"""Private. Simulated batches, for the demo and the benchmark."""

@@ -1,0 +1,1 @@
+"""Private. The QC rules as Great Expectations suites."""

@@ -1,0 +1,1 @@
+"""Private. What runs, in which order, with which retries."""

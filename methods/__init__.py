@@ -1,0 +1,1 @@
+"""Private. The shipped methods, and the loading of a lab's own."""

@@ -1,0 +1,176 @@
+"""Finds a method by id or path, and merges it with the methods that it extends."""
+
+import posixpath
+from collections.abc import Callable, Iterator
+from functools import cache, lru_cache
+from importlib.resources import files
+from typing import Any
+
+from fumarole.methods.yaml_files import KeyPath, YamlFile
+from fumarole.schemas.errors import Refusal, refuse, suggest
+from fumarole.schemas.inputs import InputFile
+from fumarole.schemas.method import Method
+from fumarole.schemas.names import fold
+from fumarole.schemas.rules import RULES
+
+# Gives the file at a path from the batch folder, or None.
+FileFinder = Callable[[str], InputFile | None]
+
+_BASE_PREFIX = "base-"
+_MAX_PARENTS = 10
+
+
+@cache
+def _shipped_files() -> dict[str, InputFile]:
+    found = sorted((entry for entry in files(__package__).iterdir() if entry.name.endswith(".yaml")), key=str)
+    return {entry.name.removesuffix(".yaml"): InputFile(entry.name, entry.read_bytes()) for entry in found}
+
+
+def shipped_ids() -> list[str]:
+    return [name for name in _shipped_files() if not name.startswith(_BASE_PREFIX)]
+
+
+def load_method(reference: str, find: FileFinder = lambda _: None, asked_in: str = "batch.yaml") -> Method:
+    """The method that `reference` names: a shipped id, or a path from the folder of the file `asked_in`."""
+    chain: list[InputFile] = []
+    parent: str | None = reference
+    while parent:
+        file = _locate(parent, find, chain[-1].name if chain else asked_in)
+        if file in chain or len(chain) > _MAX_PARENTS:
+            raise refuse(file.name, "extends: the method extends itself, or too many others")
+        chain.append(file)
+        parent = _parent_of(file)
+    return _merge(tuple(chain))
+
+
+def _locate(reference: str, find: FileFinder, asked_in: str) -> InputFile:
+    if shipped := _shipped_files().get(reference.casefold()):
+        return shipped
+    path = posixpath.normpath(posixpath.join(posixpath.dirname(asked_in), reference.replace("\\", "/")))
+    if own := find(path):
+        return own
+    hint = suggest(reference, shipped_ids()) or f" The shipped ones are {', '.join(shipped_ids())}."
+    raise refuse(asked_in, f"the method '{reference}' is neither a shipped method nor a file.{hint}")
+
+
+@lru_cache(maxsize=64)
+def _parse(file: InputFile) -> YamlFile:
+    return YamlFile(file)
+
+
+def _parent_of(file: InputFile) -> str | None:
+    parsed = _parse(file)
+    parent = parsed.data.get("extends")
+    if parent is not None and not isinstance(parent, str):
+        raise Refusal([parsed.problem(("extends",), "expected one method id or path")])
+    if parent or file in _shipped_files().values():
+        return parent
+    # A method that stands alone still gets the general rules of its kind.
+    if (kind := parsed.data.get("kind")) not in ("tube", "gas"):
+        raise Refusal([parsed.problem(("kind",), "expected 'tube' or 'gas', or else `extends` with a method")])
+    return f"{_BASE_PREFIX}{kind}"
+
+
+@lru_cache(maxsize=64)
+def _merge(chain: tuple[InputFile, ...]) -> Method:
+    own = _parse(chain[0])
+    data: dict[str, Any] = {}
+    for file in reversed(chain):
+        layer = _parse(file).data
+        if file not in _shipped_files().values():
+            # A lab's variant must not pass for the standard that it extends.
+            layer = {"id": posixpath.splitext(posixpath.basename(file.name))[0], **layer}
+            layer = _own_bases(layer, data, file.name)
+        data = _overlay(data, layer)
+    method = own.validate(Method, data)
+    if problems := [own.problem(path, message) for path, message in _loose_ends(method)]:
+        raise Refusal(problems)
+    return method
+
+
+def _overlay(under: dict[str, Any], over: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(under)
+    for key, value in over.items():
+        if value is None and key in merged:
+            del merged[key]
+        elif isinstance(value, dict):
+            merged[key] = _overlay(merged[key] if isinstance(merged.get(key), dict) else {}, value)
+        else:
+            merged[key] = value
+    return merged
+
+
+def _own_bases(layer: dict[str, Any], under: Any, name: str) -> dict[str, Any]:
+    """A number that a lab changes without giving a basis no longer rests on the inherited clause."""
+    if not isinstance(under, dict):
+        return layer
+    marked = {k: _own_bases(v, under.get(k), name) if isinstance(v, dict) else v for k, v in layer.items()}
+    if "basis" in under and any(value != under.get(key) for key, value in layer.items()):
+        marked.setdefault("basis", f"house: {posixpath.basename(name)}")
+    return marked
+
+
+def _loose_ends(method: Method) -> Iterator[tuple[KeyPath, str]]:
+    """Names that point at nothing, and rules without what they need."""
+    reported = [*method.analytes, *method.derived]
+
+    def unknown(path: KeyPath, names: Any, known: Any, what: str) -> Iterator[tuple[KeyPath, str]]:
+        yield from ((path, f"'{n}' is not {what} of this method.{suggest(n, known)}") for n in names if n not in known)
+
+    owners: dict[str, str] = {}
+    for section in ("analytes", "standard_compounds", "derived"):
+        for name, entry in getattr(method, section).items():
+            for folded in {fold(other) for other in (name, *entry.names)}:
+                if folded in owners:
+                    yield (section, name), f"shares a name with '{owners[folded]}'"
+                owners[folded] = name
+    compounds = [*method.analytes, *method.standard_compounds]
+    for name, analyte in method.analytes.items():
+        yield from unknown(("analytes", name, "standard_from"), analyte.standard_from, compounds, "a compound")
+    for name, derived in method.derived.items():
+        if bool(derived.sum) == bool(derived.difference):
+            yield ("derived", name), "expected either `sum` or `difference`"
+        if derived.difference and (method.kind != "gas" or not derived.lod_mg_m3):
+            yield ("derived", name), "a difference needs a gas method and its own `lod_mg_m3`"
+        yield from unknown(("derived", name), derived.difference or derived.sum, method.analytes, "an analyte")
+    for name, limit_set in method.limit_sets.items():
+        for part in ("limits", "rate_limits", "desorption_pct"):
+            yield from unknown(("limit_sets", name, part), getattr(limit_set, part), reported, "an analyte")
+        yield from unknown(("limit_sets", name, "rules"), limit_set.rules, method.rules, "a rule")
+        for analyte_id, table in limit_set.rate_limits.items():
+            uneven = any(len(rates) != len(table.heights_m) for rates in table.kg_h_by_class.values())
+            if uneven or not table.heights_m or list(table.heights_m) != sorted(set(table.heights_m)):
+                yield ("limit_sets", name, "rate_limits", analyte_id), "expected rising heights and one rate for each"
+    yield from _rule_faults(method)
+    if rule := method.rules.get("interference"):
+        names = (rule.analyte or "", rule.interferent or "")
+        yield from unknown(("rules", "interference"), names, method.analytes, "an analyte")
+
+
+def _rule_faults(method: Method) -> Iterator[tuple[KeyPath, str]]:
+    for name, setting in method.rules.items():
+        if name not in RULES:
+            yield ("rules", name), f"unknown rule.{suggest(name, RULES)}"
+            continue
+        if RULES[name].has_limit and setting.limit is None:
+            yield ("rules", name, "limit"), "is required"
+        by_limit_set = [limits.rules[name] for limits in method.limit_sets.values() if name in limits.rules]
+        for variant in (setting, *setting.by_calibration.values(), *by_limit_set):
+            if fault := rule_fault(name, variant.limit, variant.on_failure):
+                yield ("rules", name), fault
+
+
+def rule_fault(name: str, limit: float | tuple[float, float] | None, on_failure: str | None) -> str | None:
+    """Why the rule cannot take this limit or consequence, if it cannot."""
+    rule = RULES[name]
+    if rule.fixed and on_failure == "flag":
+        return "always rejects, because the result has no value"
+    if limit is None:
+        return None
+    if not rule.has_limit:
+        return "has no limit to set"
+    if isinstance(limit, tuple) != (rule.main.bound == "window"):
+        return "expected a limit of the form " + ("[lowest, highest]" if rule.main.bound == "window" else "5")
+    if name == "calibration_fit" and isinstance(limit, float) and limit <= 0:
+        return "expected a limit above 0, because a curve must rise"
+    return None

@@ -1,0 +1,240 @@
+"""A method with one batch's settings applied: every number that the calculation and the rules will use."""
+
+import hashlib
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
+from zoneinfo import ZoneInfo
+
+from fumarole.methods.loading import FileFinder, load_method, rule_fault
+from fumarole.methods.yaml_files import KeyPath, YamlFile
+from fumarole.schemas.errors import Refusal, suggest
+from fumarole.schemas.inputs import InputFile
+from fumarole.schemas.method import Analyte, Figure, Limit, LimitSet, Method, RuleSetting, RuleVariant
+from fumarole.schemas.names import fold
+from fumarole.schemas.rules import RULES
+from fumarole.schemas.settings import BatchSettings, Calibration, Weighting
+
+Value = TypeVar("Value")
+
+OVERRIDE_BASIS = "batch.yaml"
+
+
+@dataclass(frozen=True)
+class AppliedRule:
+    """`setting` has the variants of the batch's calibration and limit set, and its override, merged in."""
+
+    setting: RuleSetting
+    on_failure: str
+    overridden: bool = False
+
+
+class Recipe:
+    def __init__(self, method: Method, settings: BatchSettings) -> None:
+        self.method = method
+        self.settings = settings
+        self.timezone = ZoneInfo(settings.timezone or method.timezone)
+        self.limit_set_name = settings.limit_set or next(iter(method.limit_sets), None)
+        self.limit_set = method.limit_sets.get(self.limit_set_name or "", LimitSet())
+        self.averaging = settings.averaging or method.survey.averaging
+        self.duplicate_formula = settings.duplicate_formula or method.duplicate_formula
+        own_correction = method.volume_correction.value if method.volume_correction else "none"
+        self.volume_correction = (settings.volume_correction or own_correction) if method.kind == "gas" else None
+
+    @cached_property
+    def analytes(self) -> dict[str, Analyte]:
+        """The measured analytes that a batch may hold, the lab's extra ones included."""
+        known = _names_of(self.method)
+        extra = {name: Analyte() for name in self.settings.extra_analytes if fold(name) not in known}
+        return {**self.method.analytes, **extra}
+
+    @cached_property
+    def members(self) -> dict[str, tuple[str, ...]]:
+        """Derived analyte: the analytes that it is made from."""
+        extra = [
+            (self.analyte_id(name), self.analyte_id(of or "")) for name, of in self.settings.extra_analytes.items()
+        ]
+        return {
+            name: derived.difference
+            or tuple(dict.fromkeys([*derived.sum, *(a for a, of in extra if a and of == name)]))
+            for name, derived in self.method.derived.items()
+        }
+
+    def analyte_id(self, name: str) -> str | None:
+        """The id of a measured or derived analyte, or of a standard compound, under any of its names."""
+        return self._ids.get(fold(name))
+
+    def identify(self, compound: str) -> str | None:
+        """What a name in an export or in the standards means: an id, or an internal standard as batch.yaml has it."""
+        return self._compounds.get(fold(compound))
+
+    @cached_property
+    def internal_standards(self) -> dict[str, str]:
+        """Analyte: its internal standard, for those that have one."""
+        given = self.settings.internal_standard
+        if isinstance(given, str):
+            return dict.fromkeys(self.analytes, given)
+        own = {name: analyte.internal_standard for name, analyte in self.analytes.items() if analyte.internal_standard}
+        return own | self.by_analyte(given or {})
+
+    @cached_property
+    def calibration(self) -> Calibration:
+        usual: list[Calibration] = ["rrf", "linear"] if self.internal_standards else ["linear"]
+        allowed = self.method.calibrations
+        own_choice = None if allowed[0] in ("rrf", "linear", "single-point") else allowed[0]
+        return self.settings.calibration or own_choice or next((c for c in usual if c in allowed), allowed[0])
+
+    @cached_property
+    def rules(self) -> dict[str, AppliedRule]:
+        fixed = {name: RuleSetting(basis="house") for name, rule in RULES.items() if rule.fixed}
+        return {
+            name: self._apply(name, setting)
+            for name, setting in (fixed | self.method.rules).items()
+            if setting.calibrations is None or self.calibration in setting.calibrations
+        }
+
+    def by_analyte(self, values: Mapping[str, Value]) -> dict[str, Value]:
+        return {self.identify(name) or self.analyte_id(name) or name: value for name, value in values.items()}
+
+    def weighting(self, analyte: str) -> Weighting:
+        given = self.settings.weighting
+        own = self.by_analyte(given).get(analyte) if isinstance(given, dict) else given
+        return own or self.analytes[analyte].weighting or self.method.weighting
+
+    def own_desorption(self, analyte: str) -> float | dict[float, float] | None:
+        return self.by_analyte(self.settings.desorption_efficiency_pct).get(analyte)
+
+    def published_desorption(self, analyte: str) -> Figure | None:
+        return self.limit_set.desorption_pct.get(analyte) or self.analytes[analyte].desorption_pct
+
+    def uncertainty_pct(self, analyte: str) -> float | None:
+        given = self.by_analyte(self.settings.uncertainty).get(analyte)
+        return expanded_uncertainty_pct(given.bias_pct, given.cv_rw_pct, given.supplementary_pct) if given else None
+
+    def limit(self, analyte: str) -> Limit | None:
+        """A member of a sum has the sum's limit unless it has its own."""
+        sums = (name for name, members in self.members.items() if analyte in members and self.method.derived[name].sum)
+        return next((self.limit_set.limits[name] for name in (analyte, *sums) if name in self.limit_set.limits), None)
+
+    def measured_analytes(self, compounds: set[str]) -> list[str]:
+        """The analytes that standards holding these compounds can calibrate."""
+        return [name for name, spec in self.analytes.items() if compounds.intersection([name, *spec.standard_from])]
+
+    @cached_property
+    def _ids(self) -> dict[str, str]:
+        return {fold(name): name for name in self.analytes} | _names_of(self.method)
+
+    @cached_property
+    def _compounds(self) -> dict[str, str]:
+        measured = {name: found for name, found in self._ids.items() if found not in self.method.derived}
+        given = self.settings.internal_standard
+        named = [given] if isinstance(given, str) else list((given or {}).values())
+        standards = [*named, *(a.internal_standard for a in self.analytes.values() if a.internal_standard)]
+        known = measured | {fold(name): name for name in reversed(standards)}
+        renamed = {fold(name): known.get(fold(target)) for name, target in self.settings.compounds.items()}
+        return known | {name: target for name, target in renamed.items() if target}
+
+    def _apply(self, name: str, setting: RuleSetting) -> AppliedRule:
+        for variant in (setting.by_calibration.get(self.calibration), self.limit_set.rules.get(name)):
+            setting = setting.model_copy(update=_given(variant)) if variant else setting
+        applied = AppliedRule(setting, setting.on_failure or RULES[name].on_failure)
+        if not (override := self.settings.rules.get(name)):
+            return applied
+        if override.limit is not None:
+            changes: dict[str, object] = {"limit": override.limit, "by_container": {}, "basis": OVERRIDE_BASIS}
+            applied = replace(applied, setting=setting.model_copy(update=changes))
+        return replace(applied, on_failure=override.on_failure or applied.on_failure, overridden=True)
+
+
+def expanded_uncertainty_pct(bias_pct: float, cv_rw_pct: float, supplementary_pct: tuple[float, ...] = ()) -> float:
+    """U = |b| + 2·√(CV_Rw² + Σ u_sup²), LUC DMF §4.5."""
+    return abs(bias_pct) + 2 * math.hypot(cv_rw_pct, *supplementary_pct)
+
+
+def load_recipe(file: InputFile, find: FileFinder = lambda _: None) -> Recipe:
+    """Reads a batch.yaml and the method that it names."""
+    parsed = YamlFile(file)
+    settings = parsed.validate(BatchSettings, {key: value for key, value in parsed.data.items() if value is not None})
+    recipe = Recipe(load_method(settings.method, find, file.name), settings)
+    if problems := [parsed.problem(path, message) for path, message in _misfits(recipe)]:
+        raise Refusal(problems)
+    return recipe
+
+
+# Keyed by identity: `load_method` gives the same object for the same files, and the entry keeps it alive.
+_DIGESTS: dict[int, tuple[Method, str]] = {}
+
+
+def method_digest(method: Method) -> str:
+    """Changes with what a method says, not with its comments or with keys that later programs add."""
+    if id(method) not in _DIGESTS:
+        text = method.model_dump_json(exclude_defaults=True, exclude={"extends"})
+        _DIGESTS[id(method)] = (method, hashlib.sha256(text.encode()).hexdigest())
+    return _DIGESTS[id(method)][1]
+
+
+def _given(variant: RuleVariant) -> dict[str, object]:
+    return {key: value for key, value in variant if value is not None}
+
+
+def _names_of(method: Method) -> dict[str, str]:
+    entries = [*method.analytes.items(), *method.standard_compounds.items(), *method.derived.items()]
+    return {fold(other): name for name, entry in entries for other in (name, *entry.names)}  # type: ignore[attr-defined]
+
+
+def _misfits(recipe: Recipe) -> Iterator[tuple[KeyPath, str]]:
+    """Settings that are well formed but do not fit the method."""
+    settings, method = recipe.settings, recipe.method
+    if recipe.calibration not in method.calibrations:
+        yield ("calibration",), f"{method.id} allows {' and '.join(method.calibrations)}, not '{recipe.calibration}'"
+    if recipe.calibration == "rrf" and not recipe.internal_standards:
+        yield ("calibration",), "rrf needs `internal_standard`"
+    if settings.limit_set and settings.limit_set not in method.limit_sets:
+        yield ("limit_set",), f"found '{settings.limit_set}'; {method.id} has {', '.join(method.limit_sets) or 'none'}"
+    other_kind = (
+        ("lod_mg_m3", "volume_correction") if method.kind == "tube" else ("lod_ug", "desorption_efficiency_pct")
+    )
+    yield from (((key,), f"does not apply to a {method.kind} method") for key in other_kind if getattr(settings, key))
+    if settings.encoding:
+        try:
+            b"a".decode(settings.encoding, errors="ignore")
+        except (LookupError, ValueError):
+            yield ("encoding",), f"found '{settings.encoding}'; expected a name such as cp1252 or gb18030"
+    yield from _unknown_names(recipe)
+    for name, window in settings.peaks.items():
+        if (window.rt_min is None) != (window.window_min is None) or not (window.rt_min or window.signal):
+            yield ("peaks", name), "expected `rt_min` with `window_min`, or `signal`, or all three"
+    for name, override in settings.rules.items():
+        if name not in method.rules and not (name in RULES and RULES[name].fixed):
+            yield ("rules", name), f"is not a rule of {method.id}.{suggest(name, method.rules)}"
+        elif fault := rule_fault(name, override.limit, override.on_failure):
+            yield ("rules", name), fault
+
+
+def _unknown_names(recipe: Recipe) -> Iterator[tuple[KeyPath, str]]:
+    settings, method = recipe.settings, recipe.method
+    known = [*recipe.analytes, *method.derived]
+    per_analyte = ("desorption_efficiency_pct", "lod_ug", "lod_mg_m3", "uncertainty", "weighting", "internal_standard")
+    for key in (*per_analyte, "peaks"):
+        seen = set()
+        for name in values if isinstance(values := getattr(settings, key), dict) else ():
+            found = recipe.identify(name) or recipe.analyte_id(name)
+            if not found or (key != "peaks" and found not in known):
+                yield (key, name), f"is not an analyte of {method.id}.{suggest(name, known)}"
+            elif found in seen:
+                yield (key, name), f"is a second entry for {found}. Keep one"
+            seen.add(found)
+    for name, target in settings.compounds.items():
+        if not recipe.identify(target):
+            yield ("compounds", name), f"'{target}' is not an analyte of {method.id}.{suggest(target, known)}"
+    sums = [name for name, derived in method.derived.items() if derived.sum]
+    for name, total in settings.extra_analytes.items():
+        if total and recipe.analyte_id(total) not in sums:
+            yield ("extra_analytes", name), f"'{total}' is not a sum of {method.id}.{suggest(total, sums)}"
+        if recipe.analyte_id(name) not in recipe.analytes:
+            yield ("extra_analytes", name), "is not a compound that can be measured"
+    for name in set(recipe.internal_standards.values()):
+        if recipe.analyte_id(name):
+            yield ("internal_standard",), f"'{name}' is an analyte of {method.id}; expected a compound added by the lab"

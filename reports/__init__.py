@@ -1,0 +1,1 @@
+"""Private. Pages, charts and workbooks, drawn from the warehouse alone."""

@@ -1,0 +1,1 @@
+"""Private. Every table and settings file, declared once."""

@@ -1,0 +1,50 @@
+"""What can be wrong with a user's input. Any other exception is a bug of ours."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+class FumaroleError(Exception):
+    """A failure that the user can mend. Its text says how."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault in an input file. The message gives the value found, what was expected, and the fix."""
+
+    file: str
+    message: str
+    row: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        row = f", row {self.row}" if self.row is not None else ""
+        column = f", column {self.column}" if self.column else ""
+        return f"{self.file}{row}{column}: {self.message}"
+
+
+class Refusal(FumaroleError):
+    """Input that cannot be read without guessing, with all its problems."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class WarehouseError(FumaroleError):
+    """The warehouse is missing, damaged, too new, or does not hold what was asked for."""
+
+
+def refuse(file: str, message: str, row: int | None = None, column: str | None = None) -> Refusal:
+    return Refusal([Problem(file, message, row, column)])
+
+
+def suggest(found: str, known: Iterable[str]) -> str:
+    """A sentence that names the nearest known word, or nothing."""
+    by_folded = {word.casefold(): word for word in sorted(known)}
+    nearest = get_close_matches(found.casefold(), by_folded, n=1)
+    return f" Did you mean '{by_folded[nearest[0]]}'?" if nearest else ""

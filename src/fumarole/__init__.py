@@ -1,0 +1,1 @@
+"""From field sheets and gas chromatograph exports to QC-checked emission results."""

@@ -1,0 +1,1 @@
+"""Private. The steps: frames in, frames out."""

@@ -1,0 +1,1 @@
+"""From a batch's files to typed rows."""

@@ -1,0 +1,1 @@
+"""The statistics of method validation."""

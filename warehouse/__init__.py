@@ -1,0 +1,1 @@
+"""Private. Parquet commits and the DuckDB catalog."""
