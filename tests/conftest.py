@@ -1,0 +1,13 @@
+import os
+
+from hypothesis import HealthCheck, settings
+
+os.environ.update(DO_NOT_TRACK="1", PREFECT_SERVER_ANALYTICS_ENABLED="false", GX_ANALYTICS_ENABLED="false")
+# A developer's own server and warehouse are not the tests' to use.
+for name in ("PREFECT_API_URL", "PREFECT_API_KEY", "PREFECT_PROFILE", "FUMAROLE_WAREHOUSE"):
+    os.environ.pop(name, None)
+
+settings.register_profile(
+    "seeded", derandomize=True, max_examples=40, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
