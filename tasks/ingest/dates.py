@@ -1,0 +1,149 @@
+"""Dates and times as found, and the settling of day and month."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from typing import NamedTuple
+
+from fumarole.schemas.settings import DateOrder
+from fumarole.tasks.ingest.grids import Cell, cell_text
+
+_MONTH_NAMES = (
+    "january januari januar jänner|february februari februar|march maart märz mrt mrz|april|may mei mai|june juni|"
+    "july juli|august augustus|september sept|october oktober|november|december dezember"
+)
+_MONTHS = {
+    spelling: number
+    for number, names in enumerate(_MONTH_NAMES.split("|"), 1)
+    for name in names.split()
+    for spelling in (name, name[:3])
+}
+_WEEKDAY = re.compile(
+    r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|[a-z]+[dt]ag|mittwoch|ma|di|wo|do|vr|za|zo)\b[., ]*|星期."
+)
+_CLOCK = re.compile(
+    r"(?P<before>上午|下午|晚上)? ?(?<![\d:])(?P<hour>\d{1,2})(?:[:uh时点]|(?<= \d\d)\.(?=\d\d$)|(?<= \d)\.(?=\d\d$))"
+    r"(?P<minute>\d\d)分?(?::?(?P<second>\d\d)(?P<fraction>[.,]\d+)?秒?)? ?(?P<after>[ap]\.?m\.?|上午|下午)?"
+    r" ?(?P<zone>\(?(?:utc|gmt)? ?(?P<sign>[+-])(?P<zone_h>\d\d?):?(?P<zone_min>\d\d)?\)?|z|utc|gmt)?",
+    re.ASCII,
+)
+_YEARS = range(1900, 3000)
+
+
+class Moment(NamedTuple):
+    """`dmy` and `mdy` are the day-first and month-first readings: equal if there is one, None if impossible."""
+
+    text: str
+    dmy: datetime | None
+    mdy: datetime | None
+    has_time: bool = True
+
+    def reading(self, order: DateOrder | None = None) -> datetime | None:
+        """None if it takes an order that is not given."""
+        if self.dmy is None or self.mdy is None or self.dmy == self.mdy:
+            return self.dmy or self.mdy
+        return None if order is None else self.dmy if order == "dmy" else self.mdy
+
+    def settled(self, order: DateOrder | None) -> "Moment":
+        found = self.reading(order)
+        return self._replace(dmy=found, mdy=found) if found else self
+
+
+def parse_moment(cell: Cell) -> Moment | None:
+    """None for what is no date."""
+    if isinstance(cell, date):
+        found = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+        # Spreadsheets hold times as fractions of a day: 09:00 may come back as 08:59:59.999.
+        if found.year not in _YEARS:
+            return None
+        found = (found + timedelta(milliseconds=500)).replace(microsecond=0)
+        return Moment(cell_text(cell), found, found, isinstance(cell, datetime))
+    if not isinstance(cell, str) or len(cell) > 80:
+        return None
+    text = _WEEKDAY.sub("", " ".join(unicodedata.normalize("NFKC", cell).lower().split()))
+    text = re.sub(r"(?<=\d)t(?=\d)", " ", text)
+    clock = _CLOCK.search(text)
+    rest = f"{text[: clock.start()]} {text[clock.end() :]}" if clock else text
+    time_of_day = _time_of(clock) if clock else time()
+    if time_of_day is None:
+        return None
+    dmy, mdy = (_combine(day, time_of_day) for day in _days(rest))
+    return Moment(cell.strip(), dmy, mdy, bool(clock)) if dmy or mdy else None
+
+
+def parse_time(cell: Cell) -> time | None:
+    """A time of day without a date."""
+    if isinstance(cell, time):
+        return (datetime.combine(date.min, cell) + timedelta(milliseconds=500)).time().replace(microsecond=0)
+    text = unicodedata.normalize("NFKC", cell).strip().lower() if isinstance(cell, str) else ""
+    clock = _CLOCK.fullmatch(f" {text}") or _CLOCK.fullmatch(text)
+    return _time_of(clock) if clock else None
+
+
+def orders_shown(moments: Iterable[Moment | None]) -> set[DateOrder]:
+    """The orders of the dates that can be read in one way only."""
+    return {"dmy" if m.dmy else "mdy" for m in moments if m and (m.dmy is None or m.mdy is None)}
+
+
+def settle_order(moments: Iterable[Moment | None], setting: DateOrder | None = None) -> DateOrder | None:
+    """One file's order: what its own dates show, else the setting. None if they show both."""
+    shown = orders_shown(moments)
+    return None if len(shown) > 1 else next(iter(shown), setting)
+
+
+def localize(found: datetime, zone: tzinfo) -> list[datetime]:
+    """The instants that a time may be: none if daylight saving skips it, two if it repeats it."""
+    if found.tzinfo:
+        return [found.astimezone(zone)]
+    first, second = found.replace(tzinfo=zone), found.replace(tzinfo=zone, fold=1)
+    if first.utcoffset() == second.utcoffset():
+        return [first]
+    return [first, second] if first.timestamp() < second.timestamp() else []
+
+
+def _time_of(clock: re.Match[str]) -> time | None:
+    hour = int(clock["hour"])
+    if half := clock["before"] or clock["after"]:
+        afternoon = half[0] in "p下晚"
+        if hour > 12 and not afternoon:
+            return None
+        hour = hour if hour > 12 else hour % 12 + 12 * afternoon
+    try:
+        zone = UTC if clock["zone"] else None
+        if clock["sign"]:
+            offset = timedelta(hours=int(clock["zone_h"]), minutes=int(clock["zone_min"] or 0))
+            zone = timezone(offset if clock["sign"] == "+" else -offset)
+        return time(hour, int(clock["minute"]), int(clock["second"] or 0), tzinfo=zone)
+    except ValueError:
+        return None
+
+
+def _days(text: str) -> list[tuple[str, str, str] | None]:
+    """Year, month and day: if the day comes first, and if the month does."""
+    if compact := re.fullmatch(r" *((?:19|20)[0-9]{2})([0-9]{2})([0-9]{2}) *", text):
+        return [(compact[1], compact[2], compact[3])] * 2
+    parts = re.findall(r"[0-9]+|[^\W\d_年月日]+|[^-/., 年月日]", text)
+    words = [part for part in parts if not (part.isascii() and part.isdigit())]
+    if len(parts) != 3 or len(words) > 1 or (words and words[0] not in _MONTHS):
+        return [None, None]
+    if words:
+        month = str(_MONTHS[words[0]])
+        one, other = (part for part in parts if part not in words)
+        return [(one, month, other) if len(one) == 4 else (other, month, one)] * 2
+    first, second, third = parts
+    if len(first) == 4 or "年" in text:
+        return [(first, second, third)] * 2
+    return [(third, second, first), (third, first, second)]
+
+
+def _combine(day: tuple[str, str, str] | None, time_of_day: time) -> datetime | None:
+    if day is None or len(day[0]) not in (2, 4):
+        return None
+    year, month, number = map(int, day)
+    if len(day[0]) == 2:
+        year += 2000 if year < 70 else 1900
+    try:
+        return datetime.combine(date(year, month, number), time_of_day) if year in _YEARS else None
+    except (ValueError, OverflowError):
+        return None

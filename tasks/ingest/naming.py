@@ -1,0 +1,32 @@
+"""Which files of a batch folder are read, by name alone."""
+
+from collections.abc import Iterable
+
+SHEETS = ("samples", "sequence", "standards")
+WORKBOOK_SUFFIXES = ("xlsx", "xls", "ods")
+SHEET_SUFFIXES = ("csv", "tsv", "txt", *WORKBOOK_SUFFIXES)
+_REPORT_SUFFIXES = (".txt", ".csv", ".xls", ".xlsx", ".cdf")
+_LITTER = ("thumbs.db", ".ds_store", "desktop.ini", "__macosx", ".gitkeep")
+
+
+def sheet_files(names: Iterable[str], sheet: str) -> list[str]:
+    """The names that are this sheet. The sheet `batch` is the workbook with a tab for each."""
+    wanted = {f"{sheet}.{suffix}" for suffix in (WORKBOOK_SUFFIXES if sheet == "batch" else SHEET_SUFFIXES)}
+    return sorted(name for name in names if name.lower() in wanted)
+
+
+def is_export(name: str) -> bool:
+    top, *parts = name.lower().split("/")
+    if top != "exports" or not parts or any(p in _LITTER or p.startswith(("~$", ".~lock.", "._")) for p in parts):
+        return False
+    folders = parts[:-1]
+    data_folder = next((index for index, folder in enumerate(folders) if folder.endswith(".d")), None)
+    if data_folder is None:
+        return True
+    raw = any(folder.endswith(".m") or folder == "acqdata" for folder in folders[data_folder:])
+    return not raw and parts[-1].endswith(_REPORT_SUFFIXES)
+
+
+def is_batch_input(name: str) -> bool:
+    """Whether a path from the batch folder is a sheet or an export."""
+    return is_export(name) or any(sheet_files([name], sheet) for sheet in (*SHEETS, "batch"))
