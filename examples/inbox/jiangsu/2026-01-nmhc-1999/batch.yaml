@@ -1,0 +1,4 @@
+# Simulated data.
+method: hjt38-nmhc
+region: jiangsu
+weighting: 1/x2

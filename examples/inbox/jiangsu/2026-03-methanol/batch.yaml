@@ -1,0 +1,4 @@
+# Simulated data.
+method: hjt33-methanol
+region: jiangsu
+calibration: single-point
