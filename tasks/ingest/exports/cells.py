@@ -1,0 +1,88 @@
+"""What all readers need of cells: headings, "not found" marks and data file names."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple, Self
+
+from fumarole.tasks.ingest import grids
+
+Cell = grids.Cell
+Row = Sequence[Cell]
+text = grids.cell_text
+
+_NOT_FOUND = frozenset(
+    {"", "na", "nd", "nf", "notfound", "notdetected", "notidentified", "nopeak", "peaknotfound", "未检出", "未找到"}
+)
+_SEPARATORS = dict.fromkeys(map(ord, " \t\r\n\xa0\u3000./-\u2013\u2014"))
+_DATA_SUFFIX = re.compile(r"\.(d|dx|raw|gcd|lcd|qgd|cdf|aia|rslt|sirslt|txt|csv|tsv|xlsx?|ods)$", re.IGNORECASE)
+
+
+def key(cell: Cell) -> str:
+    """A heading without its case, spaces and punctuation. `%` and `#` stay: Area% is not Area."""
+    return _key(text(cell))
+
+
+@lru_cache(maxsize=4096)
+def _key(heading: str) -> str:
+    return re.sub(r"[^\w%#]|_", "", unicodedata.normalize("NFKC", heading).casefold())
+
+
+def is_not_found(cell: Cell) -> bool:
+    """Empty, a dash, `N.D.`, `n.a.`, `N/F` and the like."""
+    return cell is None or (isinstance(cell, str) and cell.casefold().translate(_SEPARATORS) in _NOT_FOUND)
+
+
+def trimmed(row: Row) -> Row:
+    end = len(row)
+    while end and not text(row[end - 1]):
+        end -= 1
+    return row[:end]
+
+
+def path_parts(path: str) -> list[str]:
+    return [part for part in re.split(r"[\\/]", path.strip()) if part] or [""]
+
+
+def data_file_name(path: str) -> str:
+    r"""`C:\data\run 1.5.D\` is `run 1.5`."""
+    name = path_parts(path)[-1]
+    return _DATA_SUFFIX.sub("", name) or name
+
+
+class Headings:
+    """Our name for each heading that a vendor prints: `Headings(area="Area|Peak Area")`. Earlier spellings win."""
+
+    def __init__(self, **spellings: str) -> None:
+        self._ranked = {
+            key(spelling): (rank, name)
+            for name, listed in spellings.items()
+            for rank, spelling in enumerate(listed.split("|"))
+        }
+
+    def get(self, cell: Cell) -> str | None:
+        return self._ranked.get(key(cell), (0, None))[1]
+
+    def find(self, header: Row) -> dict[str, int]:
+        """The column of each heading that the row holds."""
+        found = [(*self._ranked[key(cell)], index) for index, cell in enumerate(header) if key(cell) in self._ranked]
+        return {name: index for _, name, index in sorted(found, reverse=True)}
+
+
+class Record(NamedTuple):
+    """A table's row, with its cells under our names."""
+
+    row: int
+    cells: dict[str, Cell]
+
+    @classmethod
+    def of(cls, number: int, row: Row, columns: Mapping[str, int]) -> Self:
+        return cls(number, {name: row[index] for name, index in columns.items() if index < len(row)})
+
+    def text(self, name: str) -> str:
+        return text(self.cells.get(name))
+
+    def label(self, name: str) -> str | None:
+        """The text, unless it only says that there is none."""
+        return None if key(self.cells.get(name)) in ("", "na") else self.text(name)

@@ -1,0 +1,184 @@
+"""Several files may speak of one injection. Each injection comes out once, with each peak once."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import datetime
+from decimal import Decimal
+
+from fumarole.schemas.errors import Problem
+from fumarole.tasks.ingest.dates import Moment
+from fumarole.tasks.ingest.exports.cells import data_file_name, path_parts
+from fumarole.tasks.ingest.exports.model import ExportInjection, ExportPeak
+
+UNNAMED_ISTD = "ISTD"
+_MEASURED = ("area", "height", "rt_min")
+_NUMBERS = (*_MEASURED, "qualifier1_ratio", "qualifier2_ratio", "vendor_concentration", "expected_concentration")
+_SINGLE_PRECISION = 1.2e-7
+_KEEP_ONE = "Keep only the export of the final processing."
+
+
+def merge_injections(found: Iterable[ExportInjection], problems: list[Problem]) -> list[ExportInjection]:
+    by_name: dict[str, list[ExportInjection]] = defaultdict(list)
+    for injection in found:
+        namesakes = by_name[injection.name.casefold()]
+        same = [index for index, other in enumerate(namesakes) if _same_injection(other, injection)]
+        if len(same) == 1:
+            namesakes[same[0]] = combine(namesakes[same[0]], injection, problems)
+        else:
+            namesakes.append(injection)
+    return [_with_unnamed_istd(injection) for namesakes in by_name.values() for injection in namesakes]
+
+
+def combine(first: ExportInjection, second: ExportInjection, problems: list[Problem]) -> ExportInjection:
+    """Both accounts of one injection as one. Where they contradict each other, `problems` grows."""
+
+    def disagree(what: str, file: str, row: int | None, other_file: str) -> None:
+        message = f"injection '{first.name}' {what} in {other_file}. {_KEEP_ONE}"
+        problems.append(Problem(file, message, row))
+
+    if _same_time(first, second) is False:
+        disagree("has another injection time", second.file, second.row, first.file)
+    for finder, denier in ((first, second), (second, first)):
+        denied = {name.casefold() for name in denier.absent} - {_name(peak) for peak in denier.peaks}
+        for peak in finder.peaks:
+            if _name(peak) in denied and _name(peak) not in map(str.casefold, finder.absent):
+                disagree(f"has a peak of {peak.compound} here, but none", peak.file, peak.row, denier.file)
+    peaks, unmatched = list(first.peaks), dict(enumerate(first.peaks))
+    for peak in second.peaks:
+        index = _counterpart(peak, unmatched)
+        if index is None:
+            peaks.append(peak)
+            continue
+        known = unmatched.pop(index)
+        if field := _contradiction(known, peak):
+            subject = peak.compound or known.compound or f"the peak at {peak.rt_min} min"
+            values = f"{field} {getattr(peak, field)} for {subject} here, but {getattr(known, field)}"
+            disagree(f"has {values}", peak.file, peak.row, known.file)
+        peaks[index] = _fuller(known, peak)
+    times = [injection.injected_at for injection in (first, second) if injection.injected_at]
+    return replace(
+        first,
+        path=max(first.path, second.path, key=lambda path: len(path or "")),
+        sample_name=max(first.sample_name, second.sample_name, key=lambda name: len(name or "")),
+        injected_at=min(times, key=_vagueness, default=None),
+        sample_type=first.sample_type or second.sample_type,
+        level=first.level or second.level,
+        peaks=peaks,
+        absent=first.absent | second.absent,
+        unnamed_istd_areas=first.unnamed_istd_areas | second.unnamed_istd_areas,
+    )
+
+
+def _same_injection(first: ExportInjection, second: ExportInjection) -> bool:
+    """Namesakes from different places are one only if their times or peaks show it: a folder that was moved."""
+    places = _place(first), _place(second)
+    if None in places or places[0] == places[1]:
+        return True
+    if (same_time := _same_time(first, second)) is not None:
+        return same_time
+    return shows_same_peaks(first, second)
+
+
+def shows_same_peaks(first: ExportInjection, second: ExportInjection) -> bool:
+    contradictions: list[Problem] = []
+    both = combine(first, second, contradictions)
+    return not contradictions and (not both.peaks or len(both.peaks) < len(first.peaks) + len(second.peaks))
+
+
+def _place(injection: ExportInjection) -> tuple[str, ...] | None:
+    path = (injection.path or injection.name).casefold()
+    if injection.name.casefold() in (path, *([data_file_name(path)] if len(path_parts(path)) == 1 else [])):
+        return None
+    return (*path_parts(path)[:-1], data_file_name(path))
+
+
+def _same_time(first: ExportInjection, second: ExportInjection) -> bool | None:
+    if not (first.injected_at and first.injected_at.has_time and second.injected_at and second.injected_at.has_time):
+        return None
+    # Some reports leave out the seconds.
+    return any(
+        abs((one - other).total_seconds()) < (1.5 if one.second and other.second else 60)
+        for one in _readings(first.injected_at)
+        for other in _readings(second.injected_at)
+    )
+
+
+def _readings(moment: Moment) -> set[datetime]:
+    return {time.replace(tzinfo=None) for time in (moment.dmy, moment.mdy) if time}
+
+
+def _vagueness(moment: Moment) -> tuple[bool, int, bool]:
+    return not moment.has_time, len(_readings(moment)), not min(_readings(moment)).second
+
+
+def _name(peak: ExportPeak) -> str | None:
+    return peak.compound.casefold() if peak.compound else None
+
+
+def _counterpart(peak: ExportPeak, known: dict[int, ExportPeak]) -> int | None:
+    candidates = [index for index, other in known.items() if _same_peak(peak, other)]
+    return min(candidates, key=lambda index: _contradiction(peak, known[index]) is not None, default=None)
+
+
+def _same_peak(one: ExportPeak, other: ExportPeak) -> bool:
+    if one.signal and other.signal and one.signal.casefold() != other.signal.casefold():
+        return False
+    if one.compound and other.compound:
+        return _name(one) == _name(other)
+    if one.rt_min is None or other.rt_min is None:
+        return one.area is not None and one.area == other.area
+    # A total ion current and a target ion peak at the same time, with different areas.
+    other_trace = bool(one.signal) != bool(other.signal) and bool(one.compound or other.compound)
+    return _agree(one.rt_min, other.rt_min) and not (other_trace and _contradiction(one, other))
+
+
+def _contradiction(one: ExportPeak, other: ExportPeak) -> str | None:
+    for field in (*_MEASURED, "qualifier1_ratio", "qualifier2_ratio"):
+        values = getattr(one, field), getattr(other, field)
+        if None not in values and not _agree(*values):
+            return field
+    return None
+
+
+def _agree(one: float, other: float) -> bool:
+    """Whether one could be the other, printed with fewer digits."""
+    if math.isclose(one, other, rel_tol=_SINGLE_PRECISION):
+        return True
+    size = max(abs(one), abs(other))
+    # Trailing zeros are lost in a float: 1200 is not taken for a rounded 1234, nor 12.0 for 12.4.
+    step = min(max(_last_digit(one), _last_digit(other)), max(1.0, size * 1e-5), max(0.01, size * 2e-2))
+    return abs(one - other) <= step * 0.5001
+
+
+def _last_digit(value: float) -> float:
+    return 10.0 ** int(Decimal(repr(value)).normalize().as_tuple().exponent)
+
+
+def _fuller(one: ExportPeak, other: ExportPeak) -> ExportPeak:
+    numbers = {
+        field: min(
+            (v for v in (getattr(one, field), getattr(other, field)) if v is not None), key=_last_digit, default=None
+        )
+        for field in _NUMBERS
+    }
+    source = one if numbers["area"] == one.area else other
+    return source._replace(
+        compound=one.compound or other.compound,
+        signal=one.signal or other.signal,
+        manual=one.manual or other.manual,
+        **numbers,
+    )
+
+
+def _with_unnamed_istd(injection: ExportInjection) -> ExportInjection:
+    """An internal standard without rows of its own becomes a peak, unless there are several to tell apart."""
+    areas = [
+        area
+        for area in injection.unnamed_istd_areas
+        if not any(peak.area and _agree(area, peak.area) for peak in injection.peaks)
+    ]
+    if len(areas) == 1:
+        injection.peaks.append(ExportPeak(injection.file, injection.row, UNNAMED_ISTD, area=areas[0]))
+    return injection

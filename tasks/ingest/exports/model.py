@@ -1,0 +1,45 @@
+"""What every reader gives. A reader is a module with `recognise` and `read`, listed in `registry.py`."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from fumarole.tasks.ingest.dates import Moment
+
+
+class ExportPeak(NamedTuple):
+    """A peak that was found. Qualifier ratios are fractions of the quantifier; `row` counts from 1."""
+
+    file: str
+    row: int | None = None
+    compound: str | None = None
+    signal: str | None = None
+    rt_min: float | None = None
+    area: float | None = None
+    height: float | None = None
+    qualifier1_ratio: float | None = None
+    qualifier2_ratio: float | None = None
+    manual: bool = False
+    vendor_concentration: float | None = None
+    expected_concentration: float | None = None
+
+
+@dataclass
+class ExportInjection:
+    """`name` is the data file's name without folder and suffix; `path` is that file as the export spells it.
+
+    Equal names in different folders may be different injections.
+    """
+
+    name: str
+    file: str
+    row: int | None = None
+    path: str | None = None
+    sample_name: str | None = None
+    injected_at: Moment | None = None
+    sample_type: str | None = None
+    level: str | None = None
+    peaks: list[ExportPeak] = field(default_factory=list)
+    # Compounds that the export lists as not found: another file that has their peak contradicts it.
+    absent: set[str] = field(default_factory=set)
+    # Internal standards' areas that the export prints beside a target without their name.
+    unnamed_istd_areas: set[float] = field(default_factory=set)
