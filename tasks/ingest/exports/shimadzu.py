@@ -1,0 +1,265 @@
+"""Shimadzu's ASCII export (LabSolutions, GCsolution, GCMSsolution): [sections], with a [Header] per injection."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from fumarole.tasks.ingest.exports.cells import Cell, Headings, Record, Row, data_file_name, key, text, trimmed
+from fumarole.tasks.ingest.exports.document import Document
+from fumarole.tasks.ingest.exports.model import ExportInjection, ExportPeak
+from fumarole.tasks.ingest.exports.peaks import PeakReader
+
+_SECTIONS = Headings(
+    header="Header|标题|文件头|头文件|表头|ヘッダ|ヘッダー",
+    sample="Sample Information|样品信息|サンプル情報",
+    file="File Information|文件信息|ファイル情報",
+    peaks="Peak Table|峰表|ピークテーブル|ピークレポート",
+    ms_peaks="MC Peak Table|MS Peak Table|TIC Peak Table|MC峰表|MCピークテーブル",
+    compounds="Compound Results|MS Quantitative Results|化合物结果|定量结果|MS定量结果|化合物結果|定量結果|MS定量結果",
+)
+_FACTS = Headings(
+    path="Data File Name|数据文件名|数据文件名称|データファイル名",
+    acquired="Acquired|Analyzed|Acquisition Date|Date Acquired|采集时间|采集日期|分析日期|分析时间|分析日時",
+    sample_name="Sample Name|样品名|样品名称|サンプル名",
+    sample_id="Sample ID|样品ID|サンプルID",
+    sample_type="Sample Type|Type|样品类型|サンプルタイプ",
+    level="Level|Level#|级别|级别号|レベル|レベル番号",
+    written="Output Date|输出日期|出力日",
+    modified="Modified|修改时间|更新日時",
+)
+_COLUMNS = Headings(
+    compound="Name|Compound Name|名称|化合物名|化合物名称|组分名称|名前|成分名",
+    rt_min="R.Time|Ret.Time|保留时间|保持時間",
+    area="Area|面积|峰面积|面積",
+    height="Height|高度|峰高|高さ",
+    vendor_concentration="Conc.|浓度|濃度",
+    mark="Mark|标记|マーク",
+    mode="Mode|模式|モード",
+    type="Type|类型|タイプ",
+    **{
+        f"ion{number}_{what}": f"Ref.Ion{number} {label}"
+        for number in (1, 2)
+        for what, label in (("mz", "m/z"), ("area", "Area"), ("percent", "Ratio"))
+    },
+)
+_TABLES = ("peaks", "ms_peaks", "compounds")
+_TITLE = re.compile(r"\[([^(（\]]*)(?:[(（](.*)[)）])?\s*\]")
+_FIRST_FACT = re.compile(r'^\W*\[[^\]\n]+\][^\n]*\n\s*"?[^\t,;\n]+([\t,;])', re.MULTILINE)
+_NUMBER_LIKE = re.compile(r"[-+\d.,eE\s]*")
+# The apex of the total ion current lies a few scans from that of the target ion.
+_SAME_APEX_MIN = 0.02
+
+
+@dataclass
+class _Section:
+    kind: str | None
+    channel: str | None
+    row: int
+    rows: list[tuple[int, Row]] = field(default_factory=list)
+
+
+def recognise(document: Document) -> bool:
+    titles = (_TITLE.match(line.lstrip('" \t,;')) for line in document.head.splitlines()[:10])
+    return any(title and _SECTIONS.get(title[1]) in ("header", "sample", "file", *_TABLES) for title in titles)
+
+
+def read(document: Document) -> list[ExportInjection]:
+    blocks = _blocks(document)
+    tables = [
+        [(section, _records(document, section)) for section in block if section.kind in _TABLES] for block in blocks
+    ]
+    _check_ending(document, blocks)
+    reader = PeakReader(document, (record for block in tables for _, records in block for record in records))
+    facts = [_facts(block) for block in blocks]
+    dates = [fact[name][1] for fact in facts for name in ("acquired", "written", "modified") if name in fact]
+    order = document.date_order(dates)
+    injections = []
+    for block, fact, block_tables in zip(blocks, facts, tables, strict=True):
+        said = {name: text(cell) for name, (_, cell) in fact.items()}
+        path = said.get("path")
+        injection = ExportInjection(
+            data_file_name(path or document.name),
+            document.name,
+            block[0].row,
+            path,
+            said.get("sample_name") or said.get("sample_id"),
+            sample_type=re.sub(r"^\d+:", "", said.get("sample_type", "")) or None,
+            level=None if said.get("level") == "0" else said.get("level"),
+        )
+        if "acquired" in fact:
+            injection.injected_at = document.moment(fact["acquired"][1], fact["acquired"][0], "Acquired", order)
+        if not any(section.rows for section, _ in block_tables):
+            raise document.refusal(
+                f"injection '{injection.name}' has no peak table: the file is cut short, or was exported without one. "
+                "Export it with Peak Table or Compound Results ticked.",
+                block[0].row,
+            )
+        _add_peaks(injection, block_tables, reader)
+        injections.append(injection)
+    return injections
+
+
+def _rows(document: Document) -> Iterator[tuple[int, Row]]:
+    if document.is_workbook:
+        for grid in document.grids:
+            yield from enumerate(grid.rows, 1)
+        return
+    # The software quotes nothing, so one stray quote must not swallow the lines after it.
+    found = _FIRST_FACT.search(document.head)
+    delimiter = found[1] if found else "\t"
+    for number, line in enumerate(document.lines, 1):
+        quoted = '"' in line and line.count('"') % 2 == 0
+        yield number, next(csv.reader([line], delimiter=delimiter)) if quoted else line.split(delimiter)
+
+
+def _blocks(document: Document) -> list[list[_Section]]:
+    blocks: list[list[_Section]] = []
+    for number, row in _rows(document):
+        first = row[0] if row else None
+        if isinstance(first, str) and (title := _TITLE.match(first.strip())):
+            section = _Section(_SECTIONS.get(title[1]), title[2], number)
+            if section.kind == "header" or not blocks:
+                blocks.append([])
+            blocks[-1].append(section)
+        elif blocks and (text(first) or trimmed(row)):
+            blocks[-1][-1].rows.append((number, row))
+    if not blocks:
+        raise document.refusal("the [sections] of this Shimadzu export do not start in the first column.")
+    return blocks
+
+
+def _facts(block: list[_Section]) -> dict[str, tuple[int, Cell]]:
+    facts = {}
+    for section in block:
+        for number, row in section.rows if section.kind in ("header", "sample", "file") else ():
+            name, values = _FACTS.get(row[0]), trimmed(row[1:])
+            if name and values and (section.kind != "file" or name == "modified"):
+                joint = " " if name == "acquired" else ","
+                facts[name] = number, values[0] if len(values) == 1 else joint.join(map(text, values))
+    return facts
+
+
+def _stated_count(section: _Section) -> int | None:
+    for _, row in section.rows[:4]:
+        if re.search(r"^# of |[数點点]$", text(row[0])) and len(row) > 1 and re.fullmatch(r"[0-9]{1,9}", text(row[1])):
+            return int(text(row[1]))
+    return None
+
+
+def _records(document: Document, section: _Section) -> list[Record]:
+    count = _stated_count(section)
+    start = next(
+        (i for i, (_, row) in enumerate(section.rows[:6]) if {"area", "height"} & _COLUMNS.find(row).keys()), None
+    )
+    if start is None:
+        # GCMSsolution prints the bare title when no qualitative peaks were integrated.
+        if count == 0 or (section.kind == "ms_peaks" and not section.rows):
+            return []
+        raise document.refusal(
+            "this table has no Area or Height column: the file is cut short, or lacks those columns. Export it again.",
+            section.row,
+        )
+    header, body = section.rows[start][1], section.rows[start + 1 :]
+    if count is not None and len(body) != count:
+        raise document.cut_short(f"this table announces {count} rows and has {len(body)}", section.row)
+    document.check_last_row(body, len(trimmed(header)))
+    columns = _COLUMNS.find(header)
+    return [_record(document, number, row, trimmed(header), columns, section) for number, row in body]
+
+
+def _record(
+    document: Document, number: int, row: Row, header: Row, columns: dict[str, int], section: _Section
+) -> Record:
+    """A comma-separated export leaves the commas in names unquoted: the surplus cells belong to the name."""
+    start, filled = columns.get("compound", len(header)), trimmed(row)
+    end = start + max(0, len(filled) - len(header))
+    if section.kind == "ms_peaks" and len(header) - start <= 2:
+        end = max(
+            [end, *(index for index in range(start, len(filled)) if not _NUMBER_LIKE.fullmatch(text(row[index])))]
+        )
+    if end == start:
+        return Record.of(number, row, columns)
+    name = ",".join(cell if isinstance(cell, str) else text(cell) for cell in row[start : end + 1])
+    record = Record.of(number, [*row[:start], name, *row[end + 1 :]], columns)
+    time = record.cells.get("rt_min")
+    if (isinstance(time, str) and time.strip().isdigit()) or record.text("type").isdigit() or start == len(header):
+        raise document.refusal(
+            "this row has more cells than its header, as when commas both separate cells and mark decimals. "
+            "Export it with tabs.",
+            number,
+        )
+    return record
+
+
+def _check_ending(document: Document, blocks: list[list[_Section]]) -> None:
+    last = blocks[-1][-1]
+    number, row = last.rows[-1] if last.rows else (last.row, [""])
+    if text(row[0]).startswith("["):
+        raise document.cut_short("it ends within a section's title", number)
+    is_trace = any(re.search("points|点", key(row[0])) for _, row in last.rows[:3])
+    if is_trace and len(last.rows) < (_stated_count(last) or 0):
+        raise document.cut_short("it ends within a trace", number)
+    *earlier, ending = [
+        [(section.kind, section.channel) for section in block if section.kind in _TABLES] for block in blocks
+    ]
+    if earlier and all(len(tables) > len(ending) and tables[: len(ending)] == ending for tables in earlier):
+        raise document.cut_short("its last injection lacks tables that all the others have", blocks[-1][0].row)
+
+
+def _add_peaks(injection: ExportInjection, tables: Sequence[tuple[_Section, list[Record]]], reader: PeakReader) -> None:
+    """A compound's result stands for the rows of the peak table that bear its name: it is their sum, if grouped."""
+    listed = [
+        (section.kind, peak._replace(manual="M" in record.text("mark")))
+        for section, records in tables
+        for record in records
+        if section.kind != "compounds" and (peak := reader.peak(record, signal=section.channel))
+    ]
+    for section, records in tables:
+        for record in records if section.kind == "compounds" else ():
+            result = reader.peak(record, signal=section.channel)
+            if result is None:
+                injection.absent.update(filter(None, [record.text("compound")]))
+                continue
+            members = [peak for kind, peak in listed if _stands_for(result, peak, kind)]
+            listed = [(kind, peak) for kind, peak in listed if peak not in members]
+            marked = "M" in record.text("mark") or key(record.text("mode")).startswith(("manu", "手动", "手動"))
+            injection.peaks.append(
+                result._replace(
+                    signal=members[0].signal if members and result.signal else result.signal,
+                    manual=marked or any(peak.manual for peak in members),
+                    qualifier1_ratio=_ion_ratio(reader, record, 1, result),
+                    qualifier2_ratio=_ion_ratio(reader, record, 2, result),
+                )
+            )
+    # Beside target results, a qualitative table's names are library guesses on another trace.
+    targets = any(section.kind == "compounds" and records for section, records in tables)
+    for kind, peak in listed:
+        if kind == "ms_peaks":
+            injection.peaks.append(
+                peak._replace(compound=None if targets else peak.compound, vendor_concentration=None)
+            )
+        else:
+            injection.peaks.append(peak if peak.compound else peak._replace(vendor_concentration=None))
+    injection.peaks.sort(key=lambda peak: (peak.signal or "", peak.rt_min or 0))
+
+
+def _stands_for(result: ExportPeak, peak: ExportPeak, kind: str | None) -> bool:
+    if kind == "ms_peaks":
+        return abs((peak.rt_min or 0) - (result.rt_min or 0)) <= _SAME_APEX_MIN
+    # Results of "Detector A" belong with the peaks of "Detector A-Ch1".
+    if result.signal and peak.signal and not f"{peak.signal}-".startswith(f"{result.signal}-"):
+        return False
+    if peak.compound:
+        return peak.compound == result.compound
+    return peak.rt_min == result.rt_min
+
+
+def _ion_ratio(reader: PeakReader, record: Record, number: int, peak: ExportPeak) -> float | None:
+    if not reader.number(record, f"ion{number}_mz"):
+        return None
+    # Reference ions are mostly compared in the apex spectrum, and then have no area.
+    if (percent := reader.number(record, f"ion{number}_percent")) is not None:
+        return percent / 100
+    area = reader.number(record, f"ion{number}_area")
+    return area / peak.area if area and peak.area else None
