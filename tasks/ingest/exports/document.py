@@ -78,9 +78,10 @@ class Document:
     def _grids(self) -> list[Grid] | Refusal:
         # Each reader in turn asks, so a failure is kept too.
         try:
-            return read_workbook(self._file) if self.is_workbook else [read_delimited(self.name, self.text)]
+            grids = read_workbook(self._file) if self.is_workbook else [read_delimited(self.name, self.text)]
         except Refusal as refusal:
             return refusal
+        return list(map(_without_margin, grids))
 
     @cached_property
     def lines(self) -> list[str]:
@@ -142,6 +143,13 @@ class Document:
 
     def cut_short(self, sign: str, row: int | None = None) -> Refusal:
         return self.refusal(f"the file is cut short or was edited: {sign}. Export or copy it again.", row)
+
+
+def _without_margin(grid: Grid) -> Grid:
+    """A table that was pasted further right starts in the first column all the same."""
+    width = max(map(len, grid.rows), default=0)
+    margin = next((n for n in range(width) if any(n < len(row) and text(row[n]) for row in grid.rows)), 0)
+    return grid._replace(rows=[row[margin:] for row in grid.rows]) if margin else grid
 
 
 def _as_typed(cell: Cell) -> str:

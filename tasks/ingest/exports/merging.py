@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
+from typing import Any
 
 from fumarole.schemas.errors import Problem
 from fumarole.tasks.ingest.dates import Moment
@@ -43,7 +44,7 @@ def combine(first: ExportInjection, second: ExportInjection, problems: list[Prob
     for finder, denier in ((first, second), (second, first)):
         denied = {name.casefold() for name in denier.absent} - {_name(peak) for peak in denier.peaks}
         for peak in finder.peaks:
-            if _name(peak) in denied and _name(peak) not in map(str.casefold, finder.absent):
+            if _name(peak) in denied and _name(peak) not in {name.casefold() for name in finder.absent}:
                 disagree(f"has a peak of {peak.compound} here, but none", peak.file, peak.row, denier.file)
     peaks, unmatched = list(first.peaks), dict(enumerate(first.peaks))
     for peak in second.peaks:
@@ -157,7 +158,7 @@ def _last_digit(value: float) -> float:
 
 
 def _fuller(one: ExportPeak, other: ExportPeak) -> ExportPeak:
-    numbers = {
+    numbers: dict[str, Any] = {
         field: min(
             (v for v in (getattr(one, field), getattr(other, field)) if v is not None), key=_last_digit, default=None
         )

@@ -78,6 +78,8 @@ def read(document: Document) -> list[ExportInjection]:
     for block, fact, block_tables in zip(blocks, facts, tables, strict=True):
         said = {name: text(cell) for name, (_, cell) in fact.items()}
         path = said.get("path")
+        if not path and len(blocks) > 1:
+            raise document.cut_short("this [Header] has no Data File Name", block[0].row)
         injection = ExportInjection(
             data_file_name(path or document.name),
             document.name,
@@ -142,8 +144,9 @@ def _facts(block: list[_Section]) -> dict[str, tuple[int, Cell]]:
 
 def _stated_count(section: _Section) -> int | None:
     for _, row in section.rows[:4]:
-        if re.search(r"^# of |[数點点]$", text(row[0])) and len(row) > 1 and re.fullmatch(r"[0-9]{1,9}", text(row[1])):
-            return int(text(row[1]))
+        count = re.fullmatch(r"([0-9]{1,9})([.,]0*)?", text(row[1])) if len(row) > 1 else None
+        if count and re.search(r"^# of |[数點点]$", text(row[0])):
+            return int(count[1])
     return None
 
 
