@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from typing import NamedTuple
 
@@ -28,6 +29,7 @@ _CLOCK = re.compile(
     r" ?(?P<zone>\(?(?:utc|gmt)? ?(?P<sign>[+-])(?P<zone_h>\d\d?):?(?P<zone_min>\d\d)?\)?|z|utc|gmt)?",
     re.ASCII,
 )
+_ISO = re.compile(r"20\d\d-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?")
 _YEARS = range(1900, 3000)
 
 
@@ -61,6 +63,10 @@ def parse_moment(cell: Cell) -> Moment | None:
         return Moment(cell_text(cell), found, found, isinstance(cell, datetime))
     if not isinstance(cell, str) or len(cell) > 80:
         return None
+    if _ISO.fullmatch(cell):
+        with suppress(ValueError):
+            found = datetime.fromisoformat(cell)
+            return Moment(cell, found, found)
     text = _WEEKDAY.sub("", " ".join(unicodedata.normalize("NFKC", cell).lower().split()))
     text = re.sub(r"(?<=\d)t(?=\d)", " ", text)
     clock = _CLOCK.search(text)
@@ -76,7 +82,9 @@ def parse_time(cell: Cell) -> time | None:
     """A time of day without a date."""
     if isinstance(cell, time):
         return (datetime.combine(date.min, cell) + timedelta(milliseconds=500)).time().replace(microsecond=0)
-    text = unicodedata.normalize("NFKC", cell).strip().lower() if isinstance(cell, str) else ""
+    if not isinstance(cell, str) or len(cell) > 30 or _ISO.match(cell):
+        return None
+    text = unicodedata.normalize("NFKC", cell).strip().lower()
     clock = _CLOCK.fullmatch(f" {text}") or _CLOCK.fullmatch(text)
     return _time_of(clock) if clock else None
 

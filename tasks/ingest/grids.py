@@ -3,26 +3,20 @@
 import csv
 import io
 import re
-import zipfile
 from collections import Counter
 from datetime import date, datetime, time, timedelta
 from itertools import islice
 from typing import NamedTuple
 
 from fumarole.schemas.errors import Refusal, refuse
-from fumarole.schemas.inputs import MAX_FILE_BYTES, MAX_SHEET_ROWS, InputFile
+from fumarole.schemas.inputs import MAX_SHEET_ROWS, InputFile
+from fumarole.tasks.ingest.archives import checked_archive
 from fumarole.tasks.ingest.text import check_size
 
 Cell = str | float | bool | datetime | date | time | None
 
-# The workbook reader lays out every cell between a tab's corners, filled or not.
-MAX_SHEET_CELLS = 20_000_000
 _DELIMITERS = "\t;,"
 _SEP_LINE = re.compile(r'"?sep=(.)"?[;,\t]*(?=\r|\n)', re.IGNORECASE)
-_XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]{1,7})(\d{1,12})["'][^<>]*(?<!/)>""")
-_ODS_PART = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^<>]*)?>")
-_ODS_REPEAT = re.compile(rb'number-(?:rows|columns)-repeated="(\d{1,12})')
-_XLSX_ERROR = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(["'])""")
 
 
 class Grid(NamedTuple):
@@ -52,21 +46,29 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith(b"\xd0\xcf\x11\xe0") and any(name.encode("utf-16-le") in content for name in streams)
 
 
-def read_workbook(file: InputFile) -> list[Grid]:
+def read_workbook(file: InputFile, as_shown: bool = False) -> list[Grid]:
+    """`as_shown` gives 11 % as "11%" instead of 0.11, and a cell that is merged downwards to each of its rows."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     check_size(file)
     try:
-        content = _checked_archive(file) if file.content.startswith(b"PK") else file.content
+        content = checked_archive(file, as_shown) if file.content.startswith(b"PK") else file.content
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         tabs = [tab.name for tab in book.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
-        found = {tab: book.get_sheet_by_name(tab).to_python(skip_empty_area=False) for tab in tabs}
+        grids = []
+        for tab in tabs:
+            sheet = book.get_sheet_by_name(tab)
+            rows = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
+            for (top, left), (bottom, _) in (as_shown and sheet.merged_cell_ranges) or ():
+                for row in rows[top + 1 : bottom + 1]:
+                    row[left : left + 1] = rows[top][left : left + 1]
+            grids.append(Grid(file.name, tab, rows))
     except (Refusal, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A panic of the Rust reader is no Exception.
         message = f"cannot be opened as a workbook ({error}). Save it again, without a password"
         raise refuse(file.name, message) from None
-    return [Grid(file.name, tab, [[_cell(value) for value in row] for row in rows]) for tab, rows in found.items()]
+    return grids
 
 
 def read_delimited(file_name: str, text: str, delimiter: str | None = None) -> Grid:
@@ -110,50 +112,3 @@ def _cell(value: object) -> Cell:
     if isinstance(value, timedelta) and timedelta(0) <= value < timedelta(days=1):
         return (datetime.min + value).time()
     return float(value) if isinstance(value, int) else str(value)
-
-
-def _checked_archive(file: InputFile) -> bytes:
-    """The workbook if it is within the limits, with error cells (#REF!) as text: the reader would empty them."""
-    with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
-        if sum(entry.file_size for entry in archive.infolist()) > MAX_FILE_BYTES:
-            raise refuse(file.name, f"unpacks to more than {MAX_FILE_BYTES // 2**20} MiB, the most that is read")
-        parts = {}
-        for entry in archive.infolist():
-            with archive.open(entry) as stream:
-                parts[entry.filename] = stream.read(entry.file_size)
-    for name, xml in parts.items():
-        rows, columns = _ods_extent(xml) if name == "content.xml" else _xlsx_extent(xml)
-        if rows > MAX_SHEET_ROWS or rows * columns > MAX_SHEET_CELLS:
-            limits = f"at most {MAX_SHEET_ROWS:,} rows and {MAX_SHEET_CELLS:,} cells are read"
-            raise refuse(file.name, f"a tab reaches row {rows:,} and column {columns:,}; {limits}. Clear stray cells")
-    if not any(_XLSX_ERROR.search(xml) for xml in parts.values()):
-        return file.content
-    rewritten = io.BytesIO()
-    with zipfile.ZipFile(rewritten, "w") as archive:
-        for name, xml in parts.items():
-            archive.writestr(name, _XLSX_ERROR.sub(rb"\1str\2", xml))
-    return rewritten.getvalue()
-
-
-def _xlsx_extent(xml: bytes) -> tuple[int, int]:
-    rows, letters = 0, b""
-    for cell in _XLSX_CELL.finditer(xml):
-        rows = max(rows, int(cell[2]))
-        if (len(cell[1]), cell[1]) > (len(letters), letters):
-            letters = cell[1]
-    return rows, sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper())))
-
-
-def _ods_extent(xml: bytes) -> tuple[int, int]:
-    row = column = rows = columns = 0
-    for part in _ODS_PART.finditer(xml):
-        repeat = int(found[1]) if (found := _ODS_REPEAT.search(part[0])) else 1
-        if part[1] == b"table":
-            row = 0
-        elif part[1] == b"table-row":
-            row, column = row + repeat, 0
-        else:
-            column += repeat
-            if b"value-type" in part[0]:
-                rows, columns = max(rows, row), max(columns, column)
-    return rows, columns

@@ -11,6 +11,7 @@ from fumarole.tasks.ingest.grids import Cell, cell_text
 
 DecimalMark = Literal["point", "comma"]
 
+_LONGEST = 60
 _SPACING = " '’"
 _AS_POINT, _AS_COMMA = (
     re.compile(
@@ -29,6 +30,8 @@ def readings(cell: Cell) -> tuple[float | None, float | None]:
         value = cell if isinstance(cell, float) and math.isfinite(cell) else None
         return value, value
     text = cell.strip()
+    if len(text) > _LONGEST:
+        return None, None
     if not text.isascii():
         if re.search("[²³¹⁰-⁹]", text):  # Normalising would turn 10³ into 103.
             return None, None

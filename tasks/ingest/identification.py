@@ -1,0 +1,190 @@
+"""Which analyte each peak is. A peak that is missed would count as a zero, so doubt is a problem."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from difflib import SequenceMatcher
+from statistics import median
+
+from fumarole.methods.recipe import Recipe
+from fumarole.schemas.errors import Problem
+from fumarole.schemas.inputs import Peak
+from fumarole.schemas.names import fold
+from fumarole.tasks.ingest.exports.merging import UNNAMED_ISTD
+from fumarole.tasks.ingest.exports.model import ExportInjection, ExportPeak
+from fumarole.tasks.ingest.sequence import STANDARD_ROLES
+from fumarole.tasks.ingest.tables import Row, Table
+
+_PLACEHOLDER = re.compile(r"(unknown|unidentified|onbekend|peak|piek|未知峰?)?[#?\d.]*|n\.?a\.?")
+_SAME_TIME = 0.01
+_ALIKE = 0.8
+
+
+class Identifier:
+    """Adds its problems and notes to the sequence's."""
+
+    def __init__(self, sequence: Table, exports: Sequence[ExportInjection], recipe: Recipe) -> None:
+        self._sequence, self._exports, self._recipe = sequence, exports, recipe
+        self._windows = recipe.by_analyte(recipe.settings.peaks)
+        self._timed = {name: (w.rt_min, w.window_min) for name, w in self._windows.items() if w.rt_min and w.window_min}
+        self._istd = {name: recipe.identify(istd) or istd for name, istd in recipe.internal_standards.items()}
+        self._signals = {name: self._signals_for(name, w.signal) for name, w in self._windows.items() if w.signal}
+
+    def peaks(self, matched: dict[int, ExportInjection], analytes: Sequence[str]) -> list[Peak]:
+        listed = [
+            (row, self._name(row.values["injection"], matched[row.number], row))
+            for row in self._sequence.rows
+            if row.number in matched
+        ]
+        peaks = [peak for _, found in listed for peak in found]
+        claimed, names, unlisted = set(map(id, matched.values())), self._sequence.texts("injection"), []
+        for export in self._exports:
+            if id(export) not in claimed:
+                name = export.name
+                while name in names:
+                    name += f" ({export.path or export.file})"
+                names.add(name)
+                unlisted.append(name)
+                peaks += self._name(name, export, None)
+        unknown = sorted({p.compound for p in peaks if p.compound and not p.analyte and self._is_unknown(p.compound)})
+        self._note("Injections that are not in the sequence, kept but not used", unlisted)
+        self._note("Compounds that the method does not know, kept but not quantified", unknown)
+        seen = {peak.analyte for peak in peaks}
+        self._note(
+            "In the exports but in no standard, so not quantified",
+            [a for a in self._recipe.analytes if a in seen and a not in analytes],
+        )
+        if any(peak.analyte is None for peak in peaks):
+            absent = [
+                name
+                for name in dict.fromkeys([*analytes, *filter(None, map(self._istd.get, analytes))])
+                if name not in seen
+            ]
+            self._note("No injection has a peak of these; name them under `compounds` or `peaks` in batch.yaml", absent)
+        counted = [(row, found) for row, found in listed if "exclude" not in row.values]
+        for analyte in analytes:
+            self._check_missed(analyte, counted)
+        return peaks
+
+    def _note(self, what: str, names: Sequence[str]) -> None:
+        if names:
+            more = f" and {len(names) - 30} more" if len(names) > 30 else ""
+            self._sequence.notes.append(f"{what}: {', '.join(names[:30])}{more}")
+
+    def _fault(self, peak: Peak | ExportPeak, message: str) -> None:
+        self._sequence.problems.append(Problem(peak.file, message, peak.row))
+
+    def _is_unknown(self, compound: str) -> bool:
+        return not self._recipe.identify(compound) and not _is_unnamed(compound)
+
+    def _signals_for(self, analyte: str, wanted: str) -> set[str | None]:
+        """`FID1A` serves for `FID1 A, Front Signal`. A peak without a signal passes."""
+        signals = {peak.signal for export in self._exports for peak in export.peaks if peak.signal}
+        fitting = {s for s in signals if fold(s) == fold(wanted)} or {s for s in signals if fold(wanted) in fold(s)}
+        if signals and not fitting:
+            message = f"`peaks` gives {analyte} the signal '{wanted}'; the exports have {', '.join(sorted(signals))}"
+            self._sequence.problems.append(Problem("batch.yaml", message))
+        return {None, *fitting}
+
+    def _candidates(self, peak: ExportPeak, row: Row | None) -> list[str]:
+        named = self._recipe.identify(peak.compound) if peak.compound else None
+        if not named and peak.compound == UNNAMED_ISTD and len(set(self._istd.values())) == 1:
+            named = next(iter(self._istd.values()))
+        if row and row.values.get("role") == "confirmation" and named:
+            found = [named]
+        else:
+            found = [named] if named else self._in_windows(peak)
+            found = [name for name in found if name not in self._signals or peak.signal in self._signals[name]]
+        only = row.values.get("analyte") if row else None
+        return [name for name in found if name in (only, self._istd.get(only))] if only else found
+
+    def _in_windows(self, peak: ExportPeak) -> list[str]:
+        if peak.rt_min is None or not _is_unnamed(peak.compound):
+            return []
+        return [name for name, (middle, half) in self._timed.items() if round(abs(peak.rt_min - middle), 9) <= half]
+
+    def _name(self, injection: str, export: ExportInjection, row: Row | None) -> list[Peak]:
+        counts, response = row is not None and "exclude" not in row.values, self._recipe.settings.response
+        candidates = [self._candidates(peak, row) for peak in export.peaks]
+        claims: dict[str, list[ExportPeak]] = defaultdict(list)
+        for peak, names in zip(export.peaks, candidates, strict=True):
+            for name in names:
+                claims[name].append(peak)
+            if counts and len(names) > 1:
+                fix = "Narrow the windows under `peaks`, or give the injection's `analyte` in the sequence"
+                self._fault(peak, f"in '{injection}', the peak {_where(peak)} fits {' and '.join(names)}. {fix}")
+            elif counts and names and getattr(peak, response) is None:
+                fix = "Export it, or change `response` in batch.yaml"
+                self._fault(peak, f"in '{injection}', {names[0]} has no {response}. {fix}")
+        for name, rivals in claims.items():
+            if counts and len(rivals) > 1:
+                fix = "Give its `signal` or a narrower window under `peaks` in batch.yaml, or export one"
+                self._fault(
+                    rivals[1],
+                    f"'{injection}' has {len(rivals)} peaks of {name}: {' and '.join(map(_where, rivals[:4]))}. {fix}",
+                )
+        return [
+            Peak(
+                injection,
+                peak.file,
+                peak.row,
+                names[0] if len(names) == 1 == len(claims[names[0]]) else None,
+                *peak[2:-1],
+            )
+            for peak, names in zip(export.peaks, candidates, strict=True)
+        ]
+
+    def _check_missed(self, analyte: str, counted: list[tuple[Row, list[Peak]]]) -> None:
+        """A sample without the analyte's peak, but with a stray one that is probably it."""
+        of_standards = [peak for row, found in counted if row.values.get("role") in STANDARD_ROLES for peak in found]
+        known = [peak for peak in of_standards if peak.analyte == analyte]
+        samples = [
+            found
+            for row, found in counted
+            if row.values.get("role") == "sample" and row.values.get("analyte", analyte) == analyte
+        ]
+        lacking = [found for found in samples if all(peak.analyte != analyte for peak in found)]
+        if not known or not lacking:
+            return
+        other_compounds = {peak.compound for peak in of_standards if not _is_unnamed(peak.compound)}
+        times, signals = [peak.rt_min for peak in known if peak.rt_min], {None, *(peak.signal for peak in known)}
+        usual = median(times) if times else None
+        for found in lacking:
+            nameless = all(_is_unnamed(peak.compound) for peak in found)
+            for peak in found:
+                if peak.analyte or peak.compound in other_compounds or self._recipe.identify(peak.compound or ""):
+                    continue
+                unnamed = _is_unnamed(peak.compound)
+                if usual and peak.rt_min:
+                    likely = abs(peak.rt_min - usual) <= _SAME_TIME * usual and (
+                        peak.signal in signals or (signals == {None} and nameless)
+                    )
+                    likely = likely and not (unnamed and analyte in self._timed)
+                else:
+                    likely = nameless if unnamed else _alike(peak.compound or "", known[0].compound or analyte)
+                if not likely:
+                    continue
+                what = "an unnamed peak" if unnamed else f"'{peak.compound}'"
+                message = f"'{peak.injection}' has no {analyte}, but {what} {_where(peak)} that may be it"
+                if unnamed and not nameless and len(lacking) < len(samples):
+                    # The instrument's software looked for the analyte here, and decided against this peak.
+                    self._sequence.notes.append(f"{peak.file}: {message}")
+                elif unnamed:
+                    self._fault(peak, f"{message}. Name it in the export, or give a window under `peaks` in batch.yaml")
+                else:
+                    self._fault(
+                        peak, f"{message}. Name it in batch.yaml: under `compounds` if so, else `extra_analytes`"
+                    )
+
+
+def _is_unnamed(compound: str | None) -> bool:
+    return not compound or bool(_PLACEHOLDER.fullmatch(fold(compound)))
+
+
+def _alike(one: str, other: str) -> bool:
+    return fold(other) in fold(one) or SequenceMatcher(None, fold(one), fold(other)).ratio() >= _ALIKE
+
+
+def _where(peak: Peak | ExportPeak) -> str:
+    time = f"at {peak.rt_min:g} min" if peak.rt_min else f"in row {peak.row}"
+    return f"{time} on {peak.signal}" if peak.signal else time
