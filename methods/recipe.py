@@ -12,7 +12,7 @@ from fumarole.methods.loading import FileFinder, load_method, rule_fault
 from fumarole.methods.yaml_files import KeyPath, YamlFile
 from fumarole.schemas.errors import Refusal, suggest
 from fumarole.schemas.inputs import InputFile
-from fumarole.schemas.method import Analyte, Figure, Limit, LimitSet, Method, RuleSetting, RuleVariant
+from fumarole.schemas.method import Analyte, Derived, Figure, Limit, LimitSet, Method, RuleSetting, RuleVariant
 from fumarole.schemas.names import fold
 from fumarole.schemas.rules import RULES
 from fumarole.schemas.settings import BatchSettings, Calibration, Weighting
@@ -40,13 +40,15 @@ class Recipe:
         self.limit_set = method.limit_sets.get(self.limit_set_name or "", LimitSet())
         self.averaging = settings.averaging or method.survey.averaging
         self.duplicate_formula = settings.duplicate_formula or method.duplicate_formula
+        usual_share = 0.5 if method.kind == "gas" else 0.0
+        self.non_detect_share = usual_share if method.non_detect_share is None else method.non_detect_share
         own_correction = method.volume_correction.value if method.volume_correction else "none"
         self.volume_correction = (settings.volume_correction or own_correction) if method.kind == "gas" else None
 
     @cached_property
     def analytes(self) -> dict[str, Analyte]:
         """The measured analytes that a batch may hold, the lab's extra ones included."""
-        known = _names_of(self.method)
+        known = names_of(self.method)
         extra = {name: Analyte() for name in self.settings.extra_analytes if fold(name) not in known}
         return {**self.method.analytes, **extra}
 
@@ -120,11 +122,37 @@ class Recipe:
 
     def measured_analytes(self, compounds: set[str]) -> list[str]:
         """The analytes that standards holding these compounds can calibrate."""
-        return [name for name, spec in self.analytes.items() if compounds.intersection([name, *spec.standard_from])]
+        held = {name for name, spec in self.analytes.items() if compounds.intersection([name, *spec.standard_from])}
+        # Half of a difference must show as incomplete, not vanish.
+        pairs = [derived.difference for derived in self.method.derived.values() if derived.difference]
+        held.update(*(pair for pair in pairs if held.intersection(pair)))
+        return [name for name in self.analytes if name in held]
+
+    def reported_analytes(self, compounds: set[str]) -> list[str]:
+        """The measured analytes, and each derived one that has a member among them."""
+        measured = self.measured_analytes(compounds)
+        return [*measured, *(name for name, members in self.members.items() if set(members).intersection(measured))]
+
+    def spec(self, analyte: str) -> Analyte | Derived:
+        return self.analytes.get(analyte) or self.method.derived[analyte]
+
+    def detection_limit(self, analyte: str) -> Figure | None:
+        """In µg for tubes and mg/m³ for gas."""
+        if own := self.by_analyte(self.settings.lod_ug or self.settings.lod_mg_m3).get(analyte):
+            return Figure(value=own, basis=OVERRIDE_BASIS)
+        return self.spec(analyte).lod_mg_m3 if self.method.kind == "gas" else None
+
+    def min_samples(self, duration_min: float | None) -> int:
+        if self.settings.min_samples:
+            return self.settings.min_samples
+        minutes = round(duration_min or 0, 9)
+        steps = self.method.survey.min_samples
+        fitting = (s for s in steps if minutes < (s.under_min or math.inf) and minutes <= (s.up_to_min or math.inf))
+        return next(fitting, steps[-1]).samples
 
     @cached_property
     def _ids(self) -> dict[str, str]:
-        return {fold(name): name for name in self.analytes} | _names_of(self.method)
+        return {fold(name): name for name in self.analytes} | names_of(self.method)
 
     @cached_property
     def _compounds(self) -> dict[str, str]:
@@ -179,7 +207,7 @@ def _given(variant: RuleVariant) -> dict[str, object]:
     return {key: value for key, value in variant if value is not None}
 
 
-def _names_of(method: Method) -> dict[str, str]:
+def names_of(method: Method) -> dict[str, str]:
     entries = [*method.analytes.items(), *method.standard_compounds.items(), *method.derived.items()]
     return {fold(other): name for name, entry in entries for other in (name, *entry.names)}  # type: ignore[attr-defined]
 

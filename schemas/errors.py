@@ -43,8 +43,8 @@ def refuse(file: str, message: str, row: int | None = None, column: str | None =
     return Refusal([Problem(file, message, row, column)])
 
 
-def suggest(found: str, known: Iterable[str]) -> str:
+def suggest(found: str, known: Iterable[str], cutoff: float = 0.6) -> str:
     """A sentence that names the nearest known word, or nothing."""
     by_folded = {word.casefold(): word for word in sorted(known)}
-    nearest = get_close_matches(found.casefold(), by_folded, n=1)
+    nearest = get_close_matches(found.casefold(), by_folded, n=1, cutoff=cutoff)
     return f" Did you mean '{by_folded[nearest[0]]}'?" if nearest else ""

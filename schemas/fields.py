@@ -52,6 +52,8 @@ FIELDS: dict[str, Field] = {
     "averaging": _text("Of a stack's samples: `plain` or `time-weighted`"),
     "duplicate_formula": _text("`range-over-sum` or `range-over-mean`"),
     "timezone": _text("The zone of the batch's local times"),
+    "normal_k": _number("The method's normal temperature, T₀", "K"),
+    "normal_hpa": _number("The method's normal pressure, p₀", "hPa"),
     "first_sampled_on": Field("date", "The local date of the first sample"),
     "last_sampled_on": Field("date", "The local date of the last sample"),
     "file": _text("The input file, from the batch folder"),

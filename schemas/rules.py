@@ -15,6 +15,20 @@ class Criterion:
     finding: str
     unit: str = ""
 
+    @property
+    def is_yes_or_no(self) -> bool:
+        return "{}" not in self.finding
+
+    def allowed(self, low: float | None, high: float | None, strict: bool) -> str:
+        """The threshold in words: "at most 5 %"."""
+        if self.bound == "window":
+            words = f"{low:g} to {high:g}"
+        elif self.bound == "max":
+            words = f"{'under' if strict else 'at most'} {high:g}"
+        else:
+            words = f"{'over' if strict else 'at least'} {low:g}"
+        return f"{words} {self.unit}".rstrip()
+
 
 @dataclass(frozen=True)
 class Rule:
@@ -99,14 +113,14 @@ RULES: dict[str, Rule] = {
     "above_range": Rule(
         "flag",
         "fail",
-        Criterion("max", "The response is not above the highest standard", "x = {}, above the highest standard"),
+        Criterion("max", "The response is not above the highest standard", "x = {} against the highest standard"),
         {"method": Criterion("max", "The gas is not above the method's range", "{} as injected", "mg/m³")},
         has_limit=False,
     ),
     "below_range": Rule(
         "flag",
         "fail",
-        Criterion("min", "The response is not below the lowest standard", "x = {}, below the lowest standard"),
+        Criterion("min", "The response is not below the lowest standard", "x = {} against the lowest standard"),
         {"method": Criterion("min", "The gas is not below the method's range", "{} as injected", "mg/m³")},
         has_limit=False,
     ),

@@ -18,7 +18,7 @@ TABLES: dict[str, Table] = {
     "batch_settings": Table(
         "batch",
         """method method_title method_version method_kind model response_kind limit_set volume_correction averaging
-        duplicate_formula timezone first_sampled_on last_sampled_on last_injected_utc""",
+        duplicate_formula timezone normal_k normal_hpa first_sampled_on last_sampled_on last_injected_utc""",
     ),
     "parameters": Table("number or choice that the batch used", "parameter analyte setting basis overridden"),
     "notes": Table("note", "note"),
@@ -67,8 +67,8 @@ TABLES: dict[str, Table] = {
     ),
     "qc_checks": Table(
         "rule and subject",
-        """check_id rule criterion subject analyte value signed_value unit threshold low high strict outcome action basis
-        detail sample_id site calibration position""",
+        """check_id rule criterion subject analyte value signed_value unit threshold low high strict outcome action
+        basis detail sample_id site calibration position""",
     ),
     "findings": Table(
         "failed check and result that it bears on", "sample_id analyte check_id rule action inherited_from"

@@ -1,0 +1,112 @@
+"""Lays a judged chunk out as the tables that are stored."""
+
+import math
+from collections.abc import Iterator
+
+import pandas as pd
+import pyarrow as pa
+
+from fumarole.schemas.arrow import arrow_schema
+from fumarole.schemas.tables import BATCH_KEY, TABLES
+from fumarole.tasks import curves
+from fumarole.tasks.calculation import Calculation
+from fumarole.tasks.calibrate import read_off
+from fumarole.tasks.chunk import frame
+from fumarole.tasks.findings import give_status, spread_failures
+from fumarole.tasks.keys import ANALYTE, CURVE, SAMPLE
+from fumarole.tasks.metrics.sampling import last_injections
+from fumarole.tasks.parameters import Parameter, parameters
+from fumarole.tasks.rounding import NOISE_DECIMALS, display
+
+_CURVE = [*CURVE, "intercept", "slope", "curvature", "oxygen_y", "model"]
+
+
+def tabulate(calc: Calculation, checks: pd.DataFrame) -> dict[str, pa.Table]:
+    chunk = calc.chunk
+    findings = spread_failures(calc, checks)
+    used = [(key, *row) for key, batch in enumerate(chunk.read) for row in parameters(batch)]
+    notes = [(key, note) for key, batch in enumerate(chunk.read) for note in batch.rows.notes]
+    places = calc.run[["key", "row", "position", "calibration"]]
+    frames = {
+        "batch_settings": _settings(calc),
+        "parameters": frame(used, ["key", *Parameter._fields]),
+        "notes": frame([*notes, *_span_notes(calc)], ["key", "note"]),
+        "samples": calc.samples,
+        "injections": chunk.injections.merge(places, how="left", on=["key", "row"]),
+        "standards": chunk.standards,
+        "peaks": chunk.peaks,
+        "responses": _responses(calc),
+        "calibration_levels": _levels(calc),
+        "calibrations": calc.calibrations,
+        "determinations": calc.determinations.assign(section=calc.determinations.section.replace("", None)),
+        "derived_members": chunk.members,
+        "automatic_results": _results(calc, findings),
+        "qc_checks": checks,
+        "findings": findings,
+    }
+    names = pa.Table.from_pandas(chunk.batches[list(BATCH_KEY)])
+    return {name: _to_arrow(name, rows, names) for name, rows in frames.items()}
+
+
+def _to_arrow(name: str, rows: pd.DataFrame, names: pa.Table) -> pa.Table:
+    schema = arrow_schema(TABLES[name])
+    owners = names.take(pa.array(rows.key, pa.int64()))
+    columns = [
+        owners[field.name] if field.name in BATCH_KEY else pa.array(rows[field.name], from_pandas=True)
+        for field in schema
+    ]
+    return pa.table([column.cast(field.type) for column, field in zip(columns, schema, strict=True)], schema=schema)
+
+
+def _settings(calc: Calculation) -> pd.DataFrame:
+    dates = calc.samples.groupby("key").agg(
+        first_sampled_on=("sampled_on", "min"), last_sampled_on=("sampled_on", "max")
+    )
+    last = calc.run.groupby("key").agg(last_injected_utc=("injected_utc", "max"))
+    return calc.chunk.batches.join(dates, on="key").join(last, on="key")
+
+
+def _responses(calc: Calculation) -> pd.DataFrame:
+    rows = calc.responses.merge(calc.calibrations[_CURVE], how="left", on=CURVE)
+    # Standards and zero air are what the oxygen blank is taken against.
+    rows["oxygen_y"] = rows.oxygen_y.where(rows.role.isin(("sample", "blank")), 0.0)
+    return rows.assign(x=read_off(rows).mask(rows.role.eq("confirmation")))
+
+
+def _levels(calc: Calculation) -> pd.DataFrame:
+    rows = calc.levels.merge(calc.calibrations[_CURVE], how="left", on=CURVE)
+    rows["fitted_y"] = curves.y_at(rows.x, rows.intercept, rows.slope, rows.curvature)
+    return rows.assign(rrf=rows.y / rows.x.where(rows.x > 0))
+
+
+def _results(calc: Calculation, findings: pd.DataFrame) -> pd.DataFrame:
+    rows = give_status(calc.results, findings).merge(last_injections(calc), how="left", on=SAMPLE)
+    shown = rows.lod_mg_nm3.where(rows.below_lod, rows.measured_mg_nm3)
+    reported = [
+        None
+        if math.isnan(value)
+        else "<" * below + display(value, significant, None if math.isnan(decimals) else int(decimals), keep_digit=True)
+        for value, below, significant, decimals in zip(
+            shown.tolist(), rows.below_lod.tolist(), rows.significant.tolist(), rows.max_decimals.tolist(), strict=True
+        )
+    ]
+    return rows.assign(
+        reported=pd.Series(reported, index=rows.index, dtype="str"),
+        below_lod=rows.below_lod.astype("boolean").where(rows.has_value),
+        flow_nm3_h=rows.stack_flow_nm3_h,
+    )
+
+
+def _span_notes(calc: Calculation) -> Iterator[tuple[int, str]]:
+    """LUC DMF §4.7: the calibration should cover the limit being tested, from well under to well over it."""
+    rows = calc.results[calc.results.lowest_found.notna() & calc.results.limit_mg_nm3.notna()]
+    rows = rows.assign(low=rows.lowest_found * rows.volume_factor, high=rows.highest_found * rows.volume_factor)
+    spans = rows.groupby([*ANALYTE, "limit_mg_nm3"], as_index=False)[["low", "high"]].median()
+    spans = spans.merge(calc.chunk.batches[["key", "span_low", "span_high"]], on="key")
+    low, high = ((spans[end] / spans.limit_mg_nm3).round(NOISE_DECIMALS) for end in ("low", "high"))
+    for row in spans[(low > spans.span_low) | (high < spans.span_high)].to_dict("records"):
+        span = calc.chunk.read[row["key"]].recipe.method.calibration_span
+        spanned = f"{display(row['low'])} to {display(row['high'])} mg/Nm³"
+        covers = f"{row['analyte']}: for a typical sample the calibration spans {spanned}"
+        wanted = f"{row['span_low']:g} to {row['span_high']:g} times the limit of {row['limit_mg_nm3']:g}"
+        yield row["key"], f"{covers}, not {wanted} ({span and span.basis})."
