@@ -1,0 +1,38 @@
+"""Fills and reads warehouses without the seconds that a Prefect server costs."""
+
+from pathlib import Path
+
+from fumarole.flows.outcome import Outcome, refusal_events
+from fumarole.flows.planning import Job, make_plan
+from fumarole.flows.steps import process_chunk
+from fumarole.warehouse import catalog, commits
+from fumarole.warehouse.journal import Journal
+from fumarole.warehouse.layout import Warehouse
+
+VIEWS = ("results", "qc_checks", "calibrations", "stack_emissions", "diffuse_points", "diffuse_sites", "peaks")
+
+
+def store(inbox, folder, **options):
+    """The steps of a run up to the catalog. `options` are those of `Job`."""
+    warehouse = Warehouse.at(folder)
+    warehouse.create()
+    job = Job((Path(inbox),) if inbox else (), **options)
+    with warehouse.lock("run"), warehouse.scratch("run") as staging:
+        journal = Journal(warehouse)
+        outcome = Outcome(make_plan(job, journal))
+        for sources in outcome.plan.chunks():
+            for staged in outcome.take(process_chunk(sources, staging, job.settle_s), journal):
+                outcome.revisions += commits.publish(journal, staged)
+        commits.record(journal, lambda: refusal_events(job, outcome.plan, outcome.revisions, journal))
+        catalog.refresh(warehouse, journal)
+    return warehouse
+
+
+def query(folder, sql, *parameters):
+    with catalog.connect(Warehouse.at(folder)) as db:
+        return db.execute(sql, parameters).fetchall()
+
+
+def view_rows(folder):
+    """All that the views say of the results, for comparing two warehouses."""
+    return {view: query(folder, f"select * from {view} order by all") for view in VIEWS}

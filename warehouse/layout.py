@@ -1,0 +1,184 @@
+"""The warehouse folder. Nothing in it names its own place, so it can be moved or copied."""
+
+import hashlib
+import json
+import os
+import re
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fumarole.schemas.errors import WarehouseError
+from fumarole.schemas.versions import PROGRAM_VERSION, WAREHOUSE_FORMAT
+
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
+
+DEFAULT_FOLDER = "fumarole-warehouse"
+MARKER = "fumarole.json"
+MANIFEST = "manifest.json"
+MANIFEST_HASH = "manifest.sha256"
+ORIGINALS = "originals.zip"
+# The bookmark of the first commit whose exceedances Prefect has not been told.
+UNANNOUNCED = "unannounced"
+
+
+@dataclass(frozen=True)
+class Warehouse:
+    root: Path
+
+    @classmethod
+    def at(cls, folder: str | os.PathLike[str] | None) -> "Warehouse":
+        """It need not exist yet, but if it does, it is of a format that this program knows."""
+        warehouse = cls(Path(folder or os.environ.get("FUMAROLE_WAREHOUSE") or DEFAULT_FOLDER).absolute())
+        warehouse._check_format()
+        return warehouse
+
+    @property
+    def commits(self) -> Path:
+        return self.root / "commits"
+
+    @property
+    def catalog(self) -> Path:
+        """The users' copy of the catalog. fumarole reads its own, so that neither can lock the other out."""
+        return self.root / "fumarole.duckdb"
+
+    @property
+    def reports(self) -> Path:
+        return self.root / "reports"
+
+    @property
+    def work(self) -> Path:
+        """Locks, staging folders and derived files: safe to delete while nothing runs."""
+        return self.root / ".work"
+
+    def exists(self) -> bool:
+        return (self.root / MARKER).is_file()
+
+    def required(self) -> "Warehouse":
+        if not self.exists():
+            raise WarehouseError(
+                f"There is no warehouse at {self.root}. Name one with --warehouse, or fill it with `fumarole run`."
+            )
+        return self
+
+    def create(self) -> None:
+        if self.exists():
+            return
+        with self.lock("commit"):
+            # Another run may have been first.
+            if self.exists():
+                return
+            if self.commit_numbers():
+                raise WarehouseError(f"{self.root / MARKER} is missing. Restore it from a backup.")
+            self.commits.mkdir(exist_ok=True)
+            self.replace(self.root / MARKER, json.dumps({"format": WAREHOUSE_FORMAT}).encode() + b"\n")
+
+    def commit_folder(self, number: int) -> Path:
+        return self.commits / f"{number:08d}"
+
+    def commit_numbers(self) -> list[int]:
+        names = os.listdir(self.commits) if self.commits.is_dir() else []  # noqa: PTH208 (Paths cost too much here)
+        return sorted(int(name) for name in names if name.isascii() and name.isdigit())
+
+    def last_known_commit(self) -> int:
+        """The last commit that the catalog has seen. No manifest points at the newest commit; this does."""
+        found = re.search(r"-(\d{8})-[0-9a-f]+\.db$", self.bookmark("catalog"))
+        return int(found[1]) if found else 0
+
+    def head(self) -> str:
+        """Names the warehouse's present state, without reading the journal."""
+        numbers = self.commit_numbers()
+        if not numbers:
+            return "00000000"
+        return f"{numbers[-1]:08d}-{sha256(read_stored(self.commit_folder(numbers[-1]) / MANIFEST_HASH))[:12]}"
+
+    def lock(self, name: str) -> "BaseFileLock":
+        """Held by the operating system, so a killed process leaves none behind."""
+        from filelock import FileLock
+
+        self.work.mkdir(parents=True, exist_ok=True)
+        return FileLock(self.work / f"{name}.lock")
+
+    @contextmanager
+    def scratch(self, owner: str) -> Iterator[Path]:
+        """An empty folder on the warehouse's disk. The caller holds the lock `owner`, so leftovers are a dead run's."""
+        folder = self.work / owner
+        shutil.rmtree(folder, ignore_errors=True)
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+
+    def replace(self, target: Path, content: bytes) -> None:
+        draft = self.work / f"{uuid.uuid4().hex}.draft"
+        try:
+            write_synced(draft, content)
+            draft.replace(target)
+            sync_folder(target.parent)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def bookmark(self, name: str) -> str:
+        """How far a derived file has been brought."""
+        with suppress(OSError):
+            return (self.work / f"{name}.bookmark").read_text("ascii", errors="replace")
+        return ""
+
+    def set_bookmark(self, name: str, value: str) -> None:
+        self.replace(self.work / f"{name}.bookmark", value.encode())
+
+    def _check_format(self) -> None:
+        if self.root.is_file():
+            raise WarehouseError(f"{self.root} is a file. A warehouse is a folder.")
+        if not self.exists():
+            return
+        try:
+            found = int(json.loads((self.root / MARKER).read_bytes())["format"])
+        except (ValueError, KeyError, TypeError):
+            raise WarehouseError(f"{self.root / MARKER} is damaged. Restore it from a backup.") from None
+        refuse_newer(found, self.root)
+
+
+def refuse_newer(found: int, where: Path) -> None:
+    if found > WAREHOUSE_FORMAT:
+        raise WarehouseError(
+            f"{where} has warehouse format {found}, which is newer than the format {WAREHOUSE_FORMAT} that "
+            f"fumarole {PROGRAM_VERSION} knows. Upgrade fumarole. Nothing was changed."
+        )
+
+
+def sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def read_stored(path: Path, expected_sha256: str | None = None) -> bytes:
+    try:
+        content = path.read_bytes()
+    except FileNotFoundError:
+        raise WarehouseError(f"{path} is missing. Restore it from a backup.") from None
+    if expected_sha256 is not None and sha256(content) != expected_sha256:
+        raise WarehouseError(f"{path} is damaged: its hash is not the recorded one. Restore it from a backup.")
+    return content
+
+
+def write_synced(path: Path, content: bytes) -> None:
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def sync_folder(path: Path) -> None:
+    # Windows cannot open a folder; NTFS journals its entries itself.
+    if os.name != "nt":
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,0 +1,113 @@
+"""Fills a DuckDB database from the commits."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from datetime import datetime
+from itertools import groupby
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from fumarole.schemas.arrow import arrow_schema
+from fumarole.schemas.tables import BATCH_KEY, JOURNAL_TABLES, TABLES
+from fumarole.warehouse.journal import BatchKey, Journal, Revision
+from fumarole.warehouse.layout import read_stored
+
+Connection = duckdb.DuckDBPyConnection
+
+_ROWS_PER_INSERT = 250_000
+
+
+def insert(db: Connection, name: str, rows: pa.Table) -> None:
+    db.register("incoming", rows)
+    db.execute(f"insert into {name} by name select * from incoming")
+    db.unregister("incoming")
+
+
+def load_revisions(db: Connection, revisions: Iterable[Revision], tables: Iterable[str] = TABLES) -> None:
+    ordered = sorted(revisions, key=lambda revision: revision.commit.folder)
+    by_commit = [list(group) for _, group in groupby(ordered, key=lambda revision: revision.commit.folder)]
+    for name in tables:
+        pending: list[pa.Table] = []
+        count = 0
+        for group in by_commit:
+            pending.append(_rows_of(group, name))
+            count += pending[-1].num_rows
+            if count >= _ROWS_PER_INSERT or group is by_commit[-1]:
+                insert(db, name, pa.concat_tables(pending, promote_options="default"))
+                pending, count = [], 0
+
+
+def _rows_of(revisions: Sequence[Revision], table: str) -> pa.Table:
+    # Through Arrow: the hash is checked, and DuckDB would read `[` in a folder's name as a pattern.
+    commit, name = revisions[0].commit, f"{table}.parquet"
+    rows = pq.ParquetFile(pa.BufferReader(read_stored(commit.folder / name, commit.files[name]))).read()
+    wanted = pa.array(["\0".join(revision.key) for revision in revisions])
+    return rows.filter(pc.is_in(pc.binary_join_element_wise(rows["region"], rows["batch"], "\0"), wanted))
+
+
+def key_table(keys: Collection[BatchKey]) -> pa.Table:
+    return pa.table({name: pa.array([key[at] for key in keys], pa.string()) for at, name in enumerate(BATCH_KEY)})
+
+
+def remove_batches(db: Connection, keys: Sequence[BatchKey]) -> None:
+    if keys:
+        db.register("gone", key_table(keys))
+        for name in (*TABLES, "input_files"):
+            db.execute(f"delete from {name} t using gone where t.region = gone.region and t.batch = gone.batch")
+        db.unregister("gone")
+
+
+def load_input_files(db: Connection, revisions: Iterable[Revision]) -> None:
+    rows = (
+        _named(r) | {"file": n, "sha256": digest, "size_bytes": size} for r in revisions for n, digest, size in r.files
+    )
+    _fill(db, "input_files", rows)
+
+
+def load_journal(db: Connection, journal: Journal) -> None:
+    """These tables are small, so they are written anew each time."""
+    for name in ("revisions", "decisions", "withdrawals", "refusals"):
+        db.execute(f"delete from {name}")
+    current = {id(revision) for revision in journal.current()}
+    load_history(
+        db, [(r, id(r) in current) for history in journal.revisions.values() for r in history], journal.decisions
+    )
+    _fill(db, "withdrawals", (entry | {"withdrawn_at": _time(entry["at"])} for entry in journal.withdrawn.values()))
+    _fill(db, "refusals", _problems(journal))
+
+
+def load_history(
+    db: Connection, revisions: Iterable[tuple[Revision, bool]], decisions: Sequence[dict[str, Any]]
+) -> None:
+    stamped = (
+        vars(r) | {"commit": r.commit.number, "processed_at": _time(r.commit.created_at), "is_current": is_current}
+        for r, is_current in revisions
+    )
+    _fill(db, "revisions", stamped)
+    _fill(db, "decisions", (d | {"decision_id": n, "decided_at": _time(d["at"])} for n, d in enumerate(decisions, 1)))
+
+
+def _problems(journal: Journal) -> Iterator[dict[str, Any]]:
+    for refusal in journal.refusals.values():
+        for problem in refusal["problems"]:
+            about = {
+                "refused_at": _time(refusal["at"]),
+                "column_name": problem["column"],
+                "problem": problem["message"],
+            }
+            yield refusal | problem | about
+
+
+def _named(revision: Revision) -> dict[str, Any]:
+    return {"region": revision.region, "batch": revision.batch}
+
+
+def _fill(db: Connection, name: str, rows: Iterable[Mapping[str, Any]]) -> None:
+    insert(db, name, pa.Table.from_pylist(list(rows), schema=arrow_schema(JOURNAL_TABLES[name])))
+
+
+def _time(text: str) -> datetime | None:
+    return datetime.fromisoformat(text) if text else None

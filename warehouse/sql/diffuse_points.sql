@@ -1,0 +1,17 @@
+-- One row per fence or upwind point, survey and analyte.
+select
+    region,
+    site,
+    point,
+    kind,
+    survey,
+    method,
+    analyte,
+    n_samples,
+    concentration_mg_nm3,
+    uncertainty_pct,
+    concat_ws('; ', causes, flags) as reasons,
+    sampled_on,
+    batches
+from point_surveys
+where kind in ('diffuse', 'reference')
