@@ -1,1 +1,65 @@
-"""The command line."""
+"""The command line. Each command imports what it needs when it is called."""
+
+import gc
+import io
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from fumarole._cli import batches, queries, report, review, serve, setup, upkeep, validate
+from fumarole._cli.output import say
+from fumarole.schemas.errors import FumaroleError
+from fumarole.schemas.versions import PROGRAM_VERSION
+
+app = typer.Typer(
+    help="From field sheets and gas chromatograph exports to QC-checked emission results.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+)
+for module in (batches, setup, queries, report, serve, upkeep):
+    app.add_typer(module.app)
+app.add_typer(review.app, name="review")
+app.add_typer(validate.app, name="validate")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"fumarole {PROGRAM_VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    # Most of a short command is imports, which make no garbage worth collecting.
+    gc.set_threshold(200_000, 20, 100)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows would write a redirected stream in a code page without Chinese.
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        invoke(sys.argv[1:])
+    finally:
+        # Spares the interpreter a last sweep over everything that was imported.
+        gc.freeze()
+
+
+def invoke(arguments: list[str]) -> None:
+    try:
+        app(arguments, prog_name="fumarole")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (FumaroleError, OSError) as error:
+        say(str(error), sys.stderr)
+        sys.exit(getattr(error, "exit_status", 1))

@@ -1,0 +1,121 @@
+"""The ways to carry out a job: for good, under Prefect; or on trial, storing nothing."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fumarole.flows.outcome import Outcome, refusal_events
+from fumarole.flows.planning import Job, Plan, make_plan
+from fumarole.flows.publishing import is_published, publish_views
+from fumarole.flows.server import OwnServer, configured_url, prepare_environment
+from fumarole.schemas.errors import FumaroleError
+from fumarole.warehouse import catalog, commits
+from fumarole.warehouse.journal import Journal
+from fumarole.warehouse.layout import UNANNOUNCED, Warehouse
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection as Connection
+
+# What is going on, and how many batches of how many are done (0 of 0 where that does not apply).
+Progress = Callable[[str, int, int], None]
+
+
+class NoBatchesError(FumaroleError):
+    """The paths are wrong, rather than a batch."""
+
+    exit_status = 2
+
+
+def _silent(*_: object) -> None:
+    pass
+
+
+def run(job: Job, warehouse: Warehouse, progress: Progress = _silent) -> Outcome:
+    prepare_environment()
+    url = configured_url()
+    journal = Journal(warehouse.required() if job.from_warehouse else warehouse)
+    with OwnServer() as server:
+        plan = _plan(job, journal, progress, _silent if url else server.start)
+        if not (plan.to_do or plan.refused or warehouse.bookmark(UNANNOUNCED)):
+            return _tidy(job, plan, journal)
+        progress("Starting Prefect", 0, 0)
+        if not url:
+            server.start()
+        from fumarole.flows.pipeline import run_flow
+
+        return run_flow(job, warehouse, progress, plan, journal, url or server.url())
+
+
+def _tidy(job: Job, plan: Plan, journal: Journal) -> Outcome:
+    """Nothing to calculate, so no Prefect; but a run that was killed may have left the views behind."""
+    warehouse = journal.warehouse
+    if not warehouse.exists():
+        return Outcome(plan)
+    if any(refusal_events(job, plan, [], journal).values()):
+        commits.record(journal, lambda: refusal_events(job, plan, [], journal))
+    if not is_published(warehouse):
+        publish_views(warehouse, journal)
+    return Outcome(plan, reports=warehouse.reports / "index.html", changes=[] if job.list_changes else None)
+
+
+def check(job: Job, progress: Progress = _silent) -> tuple[Outcome, "Connection"]:
+    """The outcome, and a catalog in memory that holds these batches alone."""
+    with _on_trial(job, None, progress) as outcome:
+        return outcome, _catalog_of(outcome)
+
+
+def dry_run(job: Job, warehouse: Warehouse, progress: Progress = _silent) -> Outcome:
+    journal = Journal(warehouse.required() if job.from_warehouse else warehouse)
+    with _on_trial(job, journal, progress) as outcome:
+        from fumarole.warehouse.changes import compare
+
+        _catalog_of(outcome).close()
+        after = {revision.key: revision for revision in [*journal.current(), *outcome.revisions]}
+        outcome.changes = compare(journal.current(), list(after.values()), journal.decisions)
+        # These verdicts lack the surveys' stored batches.
+        outcome.attention = []
+        return outcome
+
+
+@contextmanager
+def _on_trial(job: Job, journal: Journal | None, progress: Progress) -> Iterator[Outcome]:
+    outcome = Outcome(plan := _plan(job, journal, progress, _silent))
+    done = 0
+    with tempfile.TemporaryDirectory(prefix="fumarole-") as staging:
+        for sources in plan.chunks():
+            from fumarole.flows.steps import process_chunk
+
+            progress("Calculating", done, len(plan.to_do))
+            for staged in outcome.take(process_chunk(sources, Path(staging)), journal):
+                new = [r for r in staged.preview() if not (journal and r.repeats(journal.latest(r.key)))]
+                outcome.revisions += new
+                plan.unchanged |= {r.folder: r.key for r in staged.revisions if r not in new}
+            done += len(sources)
+        yield outcome
+
+
+def _catalog_of(outcome: Outcome) -> "Connection":
+    from fumarole.warehouse import loading
+
+    db = catalog.empty_catalog()
+    loading.load_revisions(db, outcome.revisions)
+    loading.load_input_files(db, outcome.revisions)
+    loading.load_history(db, [(revision, True) for revision in outcome.revisions], [])
+    outcome.describe(db)
+    return db
+
+
+def _plan(job: Job, journal: Journal | None, progress: Progress, on_work: Callable[[], object]) -> Plan:
+    for path in job.paths:
+        if not path.exists():
+            raise NoBatchesError(f"{path} does not exist.")
+    progress("Looking for new and changed batches", 0, 0)
+    plan = make_plan(job, journal, on_work)
+    if not (plan.seen or plan.refused or job.from_warehouse or (journal and journal.refusals)):
+        where = ", ".join(map(str, job.paths))
+        raise NoBatchesError(
+            "\n".join([f"No batch under {where}: a batch is a folder with a batch.yaml.", *plan.warnings])
+        )
+    return plan

@@ -1,0 +1,48 @@
+"""Where the chunks are calculated: here, in local processes, or on Dask. Workers stage; only the flow publishes."""
+
+from collections.abc import Callable, Generator
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from prefect.futures import PrefectFuture, as_completed
+from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
+from prefect.utilities.annotations import quote
+
+from fumarole.flows.planning import Job, Plan
+from fumarole.flows.pool import in_processes
+from fumarole.flows.retrying import step
+from fumarole.flows.steps import ChunkOutcome, process_chunk
+from fumarole.schemas.errors import FumaroleError
+
+Progress = Callable[[str, int, int], None]
+Chunks = Generator[tuple[int, ChunkOutcome], None, None]
+
+_TASK = "process-chunk"
+
+
+def run_chunks(job: Job, plan: Plan, staging: Path, progress: Progress) -> Chunks:
+    """Each chunk's size and outcome, as it is done. Its rows wait on disk, so finished chunks cost no memory."""
+    if job.dask and plan.to_do:
+        if not find_spec("prefect_dask"):
+            raise FumaroleError("--dask needs an extra that is not installed: pip install 'fumarole[dask]'")
+        from fumarole.flows.cluster import on_cluster
+
+        yield from on_cluster(step(_TASK, process_chunk), job, plan, staging, progress)
+    elif min(job.workers, len(plan.to_do)) > 1:
+        yield from _on_local_cores(job, plan, staging)
+    else:
+        task = step(_TASK, process_chunk)
+        for sources in plan.chunks():
+            # Quoted, or Prefect would search every source for futures.
+            yield len(sources), task(quote(sources), staging, job.settle_s)
+
+
+def _on_local_cores(job: Job, plan: Plan, staging: Path) -> Chunks:
+    # The tasks stay in this process and wait for the workers, which are spared Prefect's import and its memory.
+    runner: TaskRunner[PrefectFuture[Any]] = ThreadPoolTaskRunner(job.workers)  # type: ignore[assignment]
+    with runner, in_processes(process_chunk, job.workers) as calculate:
+        task = step(_TASK, lambda sources: calculate(sources, staging, job.settle_s))
+        sizes = {runner.submit(task, {"sources": quote(chunk)}): len(chunk) for chunk in plan.chunks(job.workers)}
+        for future in as_completed(list(sizes)):
+            yield sizes.pop(future), future.result()

@@ -1,0 +1,95 @@
+"""Commands that take batches in."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from fumarole._cli import options
+from fumarole._cli.options import DaskOption, FormatOption, Paths, UnusedWarehouse, WarehouseOption, WorkersOption
+from fumarole._cli.output import print_outcome, print_table, progress_display, say
+
+if TYPE_CHECKING:
+    from fumarole.flows.planning import Job
+
+app = typer.Typer()
+
+_CHECKED = """
+    select region, batch, method, site, point, kind, survey, sample_id, analyte, concentration_mg_nm3,
+        measured_mg_nm3, below_lod, reported, status, reasons
+    from results order by region, batch, sample_id, analyte
+"""
+
+
+def _carry_out(job: "Job", warehouse: Path | None, dry_run: bool = False) -> None:
+    from fumarole.flows import jobs
+    from fumarole.warehouse.layout import Warehouse
+
+    with progress_display() as progress:
+        outcome = (jobs.dry_run if dry_run else jobs.run)(job, Warehouse.at(warehouse), progress)
+    print_outcome(outcome, on_trial=dry_run)
+    if outcome.plan.refused:
+        raise typer.Exit(1)
+
+
+@app.command()
+def run(paths: Paths, warehouse: WarehouseOption = None, workers: WorkersOption = 1, dask: DaskOption = None) -> None:
+    """Process every new or changed batch under the paths."""
+    from fumarole.flows.planning import Job
+
+    _carry_out(Job(tuple(paths), workers=workers, dask=dask), warehouse)
+
+
+@app.command()
+def check(paths: Paths, form: FormatOption = "table", warehouse: UnusedWarehouse = None) -> None:
+    """Read and judge batches without storing them. As csv or json, print their results."""
+    from fumarole.flows import jobs
+    from fumarole.flows.planning import Job
+
+    with progress_display() as progress:
+        outcome, db = jobs.check(Job(tuple(paths)), progress)
+    if form != "table":
+        cursor = db.execute(_CHECKED)
+        print_table([column[0] for column in cursor.description], cursor.fetchall(), form)
+    print_outcome(outcome, sys.stdout if form == "table" else sys.stderr, on_trial=True)
+    if outcome.plan.refused:
+        raise typer.Exit(1)
+
+
+@app.command()
+def backfill(
+    inbox: Annotated[list[Path] | None, typer.Argument(exists=True, show_default=False)] = None,
+    first: options.FromOption = None,
+    last: options.ToOption = None,
+    region: Annotated[list[str] | None, typer.Option(help="Only this region; may be repeated.")] = None,
+    method: Annotated[list[str] | None, typer.Option(help="Only this method; may be repeated.")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Recompute unchanged batches too.")] = False,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what would change, and store nothing.")] = False,
+    from_warehouse: Annotated[bool, typer.Option("--from-warehouse", help="Read the stored originals.")] = False,
+    warehouse: WarehouseOption = None,
+    workers: WorkersOption = 1,
+    dask: DaskOption = None,
+) -> None:
+    """Like run, for a part of the inbox; ends by saying what changed."""
+    from fumarole.flows.planning import Job
+
+    if bool(inbox) == from_warehouse:
+        raise typer.BadParameter("give either an INBOX or --from-warehouse")
+    selection = (tuple(inbox or ()), tuple(region or ()), tuple(method or ()), *options.period(first, last))
+    job = Job(*selection, force=force, from_warehouse=from_warehouse, workers=workers, dask=dask, list_changes=True)
+    _carry_out(job, warehouse, dry_run)
+
+
+@app.command()
+def demo(
+    folder: Annotated[Path, typer.Argument(help="Gets the inbox and the warehouse.")] = Path("fumarole-demo"),
+    warehouse: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: FOLDER/warehouse.")] = None,
+) -> None:
+    """Run a simulated inbox with every method and a few instructive failures."""
+    from fumarole.flows.demo import copy_inbox
+    from fumarole.flows.planning import Job
+
+    inbox = copy_inbox(folder / "inbox")
+    say(f"Simulated batches are in {inbox}\n")
+    _carry_out(Job((inbox,)), warehouse or folder / "warehouse")

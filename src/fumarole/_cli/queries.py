@@ -1,0 +1,94 @@
+"""Commands that only read."""
+
+import sys
+from itertools import chain
+from pathlib import Path
+from typing import Annotated, Final, Literal
+
+import typer
+
+from fumarole._cli import options
+from fumarole._cli.options import FormatOption, Paths, UnusedWarehouse, WarehouseOption
+from fumarole._cli.output import print_records, print_table, say
+from fumarole._cli.review import open_batch
+
+app = typer.Typer()
+
+_ROWS_PER_FETCH = 10_000
+_FILE_FORMATS: Final = ("xlsx", "csv", "parquet")
+
+
+@app.command()
+def sql(query: str, form: FormatOption = "table", warehouse: WarehouseOption = None) -> None:
+    """Query the warehouse, read-only."""
+    from fumarole.warehouse.catalog import connect, run_query, user_errors
+    from fumarole.warehouse.layout import Warehouse
+
+    with connect(Warehouse.at(warehouse)) as db, user_errors():
+        cursor = run_query(db, query)
+        rows = chain.from_iterable(iter(lambda: cursor.fetchmany(_ROWS_PER_FETCH), []))
+        print_table([column[0] for column in cursor.description], rows, form)
+
+
+@app.command()
+def read(
+    paths: Paths,
+    form: FormatOption = "table",
+    date_order: Annotated[Literal["dmy", "mdy"] | None, typer.Option(help="Where the files cannot settle it.")] = None,
+    decimal_mark: Annotated[Literal["point", "comma"] | None, typer.Option(help="Likewise.")] = None,
+    encoding: Annotated[str | None, typer.Option(help="Likewise, such as cp1252 or gb18030.")] = None,
+    warehouse: UnusedWarehouse = None,
+) -> None:
+    """Print the peaks of export files or .D folders, each peak once."""
+    from fumarole.tasks.ingest.exports.listing import list_peaks
+
+    rows, doubts = list_peaks(paths, date_order=date_order, decimal_mark=decimal_mark, encoding=encoding)
+    for doubt in doubts:
+        say(f"Warning: {doubt}", sys.stderr)
+    print_records(rows, form)
+
+
+@app.command()
+def explain(
+    sample: str,
+    analyte: Annotated[str | None, typer.Argument(help="Default: all of the sample's.")] = None,
+    batch: Annotated[str | None, typer.Option(help="NAME or REGION/NAME, if several have this sample.")] = None,
+    region: options.RegionOption = None,
+    warehouse: WarehouseOption = None,
+) -> None:
+    """Print a result's calculation with its numbers filled in, then each rule that bears on it."""
+    from fumarole.reports.explain import explain
+    from fumarole.warehouse.catalog import connect
+    from fumarole.warehouse.layout import Warehouse
+
+    with connect(Warehouse.at(warehouse)) as db:
+        say("\n".join(explain(db, sample, analyte, batch, region)))
+
+
+@app.command()
+def export(
+    target: Annotated[Path, typer.Argument(help="A .xlsx, .csv or .parquet file, or a folder.")],
+    batch: Annotated[str | None, typer.Option(help="Only this batch: NAME or REGION/NAME.")] = None,
+    site: Annotated[str | None, typer.Option(help="Only this site.")] = None,
+    region: options.RegionOption = None,
+    first: options.FromOption = None,
+    last: options.ToOption = None,
+    form: Annotated[
+        Literal["xlsx", "csv", "parquet"] | None, typer.Option("--format", help="Default: by TARGET's ending.")
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files that exist.")] = False,
+    warehouse: WarehouseOption = None,
+) -> None:
+    """Write the results, averages and QC of a batch, a site or a period."""
+    from fumarole.reports.export import Selection, export
+    from fumarole.warehouse.catalog import connect
+    from fumarole.warehouse.layout import Warehouse
+
+    form = form or next((known for known in _FILE_FORMATS if target.suffix.lower() == f".{known}"), None)
+    if form is None:
+        raise typer.BadParameter("TARGET must end in .xlsx, .csv or .parquet, or else give --format")
+    if batch:
+        region, batch = open_batch(warehouse, batch, region)[1]
+    with connect(Warehouse.at(warehouse)) as db:
+        for path in export(db, Selection(region, batch, site, *options.period(first, last)), target, form, overwrite):
+            say(f"Wrote {path}")
