@@ -1,3 +1,5 @@
+from datetime import datetime
+
 import pytest
 
 from fumarole.schemas.errors import Refusal
@@ -85,3 +87,11 @@ def test_translated_headings(encoding, words):
 def test_refusals_name_the_cause(rest, cause):
     with pytest.raises(Refusal, match=cause):
         read(HEADER + rest)
+
+
+def test_dates_that_a_spreadsheet_half_converted_are_refused():
+    rows = shimadzu_rows(
+        [RUNS[0]._replace(injected_at=datetime(2026, 12, 3, 9)), RUNS[2]._replace(injected_at="13/03/2026 09:00")]
+    )
+    with pytest.raises(Refusal, match="day and month may be swapped"):
+        read_exports([InputFile("a.xlsx", as_workbook(rows))])

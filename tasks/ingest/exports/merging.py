@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
@@ -20,7 +20,8 @@ _SINGLE_PRECISION = 1.2e-7
 _KEEP_ONE = "Keep only the export of the final processing."
 
 
-def merge_injections(found: Iterable[ExportInjection], problems: list[Problem]) -> list[ExportInjection]:
+def merge_injections(found: Sequence[ExportInjection], problems: list[Problem]) -> list[ExportInjection]:
+    problems.extend(_lost_rows([injection for injection in found if injection.itemised]))
     by_name: dict[str, list[ExportInjection]] = defaultdict(list)
     for injection in found:
         namesakes = by_name[injection.name.casefold()]
@@ -70,6 +71,23 @@ def combine(first: ExportInjection, second: ExportInjection, problems: list[Prob
         absent=first.absent | second.absent,
         unnamed_istd_areas=first.unnamed_istd_areas | second.unnamed_istd_areas,
     )
+
+
+def _lost_rows(found: list[ExportInjection]) -> list[Problem]:
+    """With a file per compound, an injection that one file lacks would pass for a sample without that compound."""
+    names, compounds, told = (defaultdict[str, set[str]](set) for _ in range(3))
+    for injection in found:
+        listed = injection.absent | {peak.compound for peak in injection.peaks if peak.compound}
+        names[injection.file].add(injection.name)
+        compounds[injection.file] |= listed
+        told[injection.name] |= listed
+    problems = []
+    for file, own in names.items():
+        of_its_sequence = set[str]().union(*(others for others in names.values() if others & own))
+        if lost := sorted(name for name in of_its_sequence - own if not compounds[file] & told[name]):
+            message = f"it has no row for '{lost[0]}', which the other compounds' files list. Export it again, whole."
+            problems.append(Problem(file, message))
+    return problems
 
 
 def _same_injection(first: ExportInjection, second: ExportInjection) -> bool:

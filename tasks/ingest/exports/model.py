@@ -43,3 +43,5 @@ class ExportInjection:
     absent: set[str] = field(default_factory=set)
     # Internal standards' areas that the export prints beside a target without their name.
     unnamed_istd_areas: set[float] = field(default_factory=set)
+    # The export has a row for each injection and compound, found or not: a row that is missing was lost.
+    itemised: bool = False

@@ -1,0 +1,76 @@
+"""Thermo Xcalibur Quan Browser's long and short Excel reports: a sheet per component, a row per data file."""
+
+from collections.abc import Iterator, Sequence
+
+from fumarole.tasks.ingest.exports.cells import Headings, Record, Row, key, text, trimmed
+from fumarole.tasks.ingest.exports.document import Document
+from fumarole.tasks.ingest.exports.model import ExportInjection
+from fumarole.tasks.ingest.exports.peaks import PeakReader
+from fumarole.tasks.ingest.exports.quantitation import gather
+
+_COLUMNS = Headings(
+    path="Filename",
+    sample_type="Sample Type",
+    sample_name="Sample Name",
+    level="Level",
+    acquired="Acq Date|Acquisition Date",
+    rt_min="RT|Retention Time",
+    area="Area",
+    height="Height",
+    istd_area="ISTD Area",
+    vendor_concentration="Calc Amt|Calculated Amount|Calculated Conc",
+    expected_concentration="Exp Amt|Specified Amount|Specified Conc",
+    edges="Integ Code",
+    integration="Integ. Type|Integration Type",
+)
+_COMPONENT = "componentname"
+_FOOTER = "createdby"
+
+
+def recognise(document: Document) -> bool:
+    return document.mentions("Component Name") and any(
+        {_COMPONENT, "curveindex"} <= set(map(key, row)) for row in document.first_rows
+    )
+
+
+def read(document: Document) -> list[ExportInjection]:
+    records = [record for grid in document.grids for record in _records(document, grid.rows)]
+    if not records:
+        raise document.cut_short("it lists no data file")
+    reader = PeakReader(document, records)
+    rows = []
+    for record in records:
+        peak = reader.peak(record)
+        manual = "M" in record.text("edges").upper() or "manual" in key(record.text("integration"))
+        rows.append((record, peak and peak._replace(manual=manual)))
+    return gather(document, reader, rows)
+
+
+def _records(document: Document, rows: Sequence[Row]) -> Iterator[Record]:
+    compound, is_open = "", False
+    columns: dict[str, int] = {}
+    for index, row in enumerate(rows):
+        words = [key(cell) if isinstance(cell, str) else "" for cell in row]
+        if _COMPONENT in words:
+            below = next(filter(trimmed, rows[index + 1 : index + 3]), [])
+            compound = Record.of(index, below, {"compound": words.index(_COMPONENT)}).text("compound")
+            columns, is_open = {}, True
+        elif _FOOTER in words:
+            columns, is_open = {}, False
+        elif is_open and "path" in (found := _COLUMNS.find(row)):
+            columns = _COLUMNS.find(_joined(rows[index - 1], row)) | found
+            if not {"area", "height"} & columns.keys():
+                raise document.refusal("this table has no Area or Height column. Export the long report.", index + 1)
+        elif columns and (record := Record.of(index + 1, row, columns)).text("path") and len(trimmed(row)) > 1:
+            if not compound:
+                raise document.refusal("this table's Component Name is empty. Export it again.", index + 1)
+            record.cells["compound"] = compound
+            yield record
+    # A workbook that opens is whole, and the unused template sheets have no footer.
+    if is_open and (compound or not columns) and not document.is_workbook:
+        raise document.cut_short("the report's last lines, from 'Created By:', are missing", len(rows))
+
+
+def _joined(above: Row, header: Row) -> Row:
+    """The short report prints `Specified` and `Calculated` above its two `Amount` columns."""
+    return [f"{text(upper)} {text(lower)}" for upper, lower in zip(above, header, strict=False)]
