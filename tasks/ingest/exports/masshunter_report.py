@@ -1,0 +1,77 @@
+"""MassHunter's Batch Info report: a sequence table, then a table of results for each target compound."""
+
+from fumarole.tasks.ingest.exports.cells import Cell, Headings, Record, key, text, trimmed
+from fumarole.tasks.ingest.exports.document import Document
+from fumarole.tasks.ingest.exports.masshunter_headings import RESULT, SAMPLE
+from fumarole.tasks.ingest.exports.model import ExportInjection
+from fumarole.tasks.ingest.exports.peaks import PeakReader
+from fumarole.tasks.ingest.exports.quantitation import gather
+
+_NAMES = Headings(compound="Compound|化合物", istd="ISTD|内标")
+_SAMPLE_FIELDS = ("path", "sample_name", "sample_type", "level", "acquired")
+_TITLES = Headings(
+    batch="Batch Info|Batch Data Path|批处理信息|批处理数据路径",
+    section="Sequence Table|Quantitation Results|序列表|定量结果",
+    target="Target Compound|目标化合物",
+)
+
+
+def recognise(document: Document) -> bool:
+    return any(_TITLES.get(row[0]) == "batch" for row in document.first_rows)
+
+
+def read(document: Document) -> list[ExportInjection]:
+    sequence, tables = _sections(document)
+    if not tables:
+        raise document.cut_short("it has no quantitation results with a column Resp")
+    expected = [record.text("path") for record in tables[0]] if tables[1:] else list(sequence)
+    listed = {record.text("path") for record in tables[-1]}
+    if missing := [path for path in expected if path not in listed]:
+        raise document.cut_short(f"the last table lacks {missing[0]}", tables[-1][-1].row if tables[-1] else None)
+    records = []
+    for row, cells in (record for table in tables for record in table):
+        cells = sequence.get(text(cells["path"]), {}) | cells
+        if text(cells.get("istd")) and "istd_area" in cells:
+            istd = {"compound": cells["istd"], "area": cells.pop("istd_area")}
+            sample = {name: cell for name, cell in cells.items() if name in _SAMPLE_FIELDS}
+            records += [Record(row, cells), Record(row, sample | istd)]
+        else:
+            records.append(Record(row, cells))
+    reader = PeakReader(document, records)
+    return gather(document, reader, [(record, reader.peak(record)) for record in records])
+
+
+def _sections(document: Document) -> tuple[dict[str, dict[str, Cell]], list[list[Record]]]:
+    sequence: dict[str, dict[str, Cell]] = {}
+    tables: list[list[Record]] = []
+    for grid in document.grids:
+        columns: dict[str, int] = {}
+        target = ""
+        for number, row in enumerate(grid.rows, 1):
+            if not (filled := trimmed(row)):
+                continue
+            words = list(filter(None, map(text, filled)))
+            if title := next(filter(None, map(_TITLES.get, words[:2])), None):
+                columns = {}
+                if title == "target":
+                    target = next((word for word in words if not _TITLES.get(word)), "")
+                    tables.append([])
+            elif "path" in SAMPLE.find(row):
+                columns, width = SAMPLE.find(row) | RESULT.find(row) | _NAMES.find(row), len(filled)
+                if target and not {"area", "height"} & columns.keys():
+                    raise document.refusal(f"the table of {target} has no column Resp. Add it to the report.", number)
+            elif columns:
+                record = Record.of(number, row, columns)
+                if not key(record.cells.get("path")) or len(filled) > width:
+                    raise document.refusal(
+                        "this row does not fit the headings above it. Export the report again.", number
+                    )
+                if number == len(grid.rows):
+                    document.check_last_row([(number, row)], width)
+                if target:
+                    tables[-1].append(Record(number, record.cells | {"compound": record.text("compound") or target}))
+                else:
+                    sequence[record.text("path")] = record.cells
+            elif target and len(filled) > 2:
+                raise document.cut_short(f"the table of {target} has no headings", number)
+    return sequence, tables

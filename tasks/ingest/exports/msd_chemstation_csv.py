@@ -1,0 +1,80 @@
+"""MSD ChemStation's RESULTS.CSV: a section for each integrated signal. Its `Time=` is not the injection's."""
+
+import re
+
+from fumarole.tasks.ingest.exports.cells import Headings, Record, Row, key, path_parts, text, trimmed
+from fumarole.tasks.ingest.exports.chemstation_print import (
+    Peaks,
+    check_total,
+    new_injection,
+    printed_number,
+    unreadable,
+)
+from fumarole.tasks.ingest.exports.document import Document
+from fumarole.tasks.ingest.exports.model import ExportInjection
+
+_COLUMNS = Headings(
+    rt_min="R.T.|保留时间", code="PK TY|峰类型", height="Height|峰高", area="Area|面积|峰面积", share="Pct Total"
+)
+_Section = list[tuple[int, Row]]
+
+
+def recognise(document: Document) -> bool:
+    return bool(re.match(r'(?:sep=.)?[\s",;]*+\[contents\][\s",;]*+count=', document.head, re.IGNORECASE))
+
+
+def signal_name(description: str) -> str | None:
+    r"""Without the data file, so that it is the same in each injection: `TIC: run.D\data.ms` is `TIC`."""
+    trace, _, source = description.partition(": ")
+    file = path_parts(source or trace)[-1]
+    if file.lower().endswith(".ch"):
+        return file[:-3]
+    return f"{trace} {file}" if file.lower() == "datasim.ms" else trace.strip() or None
+
+
+def read(document: Document) -> list[ExportInjection]:
+    sections: list[tuple[str, _Section]] = []
+    for number, row in enumerate(document.grids[0].rows, 1):
+        if (cells := trimmed(row)) and text(cells[0]).startswith("["):
+            sections.append((",".join(map(text, cells)).strip("[]"), []))
+        elif cells and sections:
+            sections[-1][1].append((number, cells))
+    last_row = len(document.grids[0].rows)
+    contents = sections[0][1] if sections else []
+    if not contents or key(contents[0][1][0]) != f"count{len(sections) - 1}":
+        raise document.cut_short("it does not have the sections that it lists", last_row)
+    path = next((",".join(map(text, row[1:])) for _, row in contents if key(row[0]) == "name"), None)
+    injection = new_injection(document, 1, {"path": path})
+    # The other sections are library searches: a best match is no identification.
+    integrations = [(title[4:], rows) for title, rows in sections if title.upper().startswith("INT ")]
+    if not integrations:
+        raise document.refusal("it holds no integration results. Integrate the signal and export it again.")
+    for title, rows in integrations:
+        _read_section(document, injection, signal_name(title), rows, last_row)
+    return [injection]
+
+
+def _read_section(
+    document: Document, injection: ExportInjection, signal: str | None, rows: _Section, last_row: int
+) -> None:
+    header = next((row for _, row in rows if key(row[0]) == "header"), [])
+    columns = _COLUMNS.find(header)
+    if not {"rt_min", "area"} <= columns.keys():
+        raise document.cut_short(
+            f"the section of {signal} has no headings R.T. and Area", rows[-1][0] if rows else last_row
+        )
+    peaks, shares = Peaks(document), []
+    for number, row in rows:
+        if key(row[0]) in ("time", "header"):
+            continue
+        if len(row) != len(header):
+            raise unreadable(document, (number, ",".join(map(text, row))))
+        record = Record.of(number, row, columns)
+        for name in ("area", "height"):
+            # These are whole counts, so a mark in one is a spreadsheet's grouping.
+            if re.fullmatch(r"[0-9]{1,3}([.,][0-9]{3})+", record.text(name)):
+                record.cells[name] = re.sub("[.,]", "", record.text(name))
+        peaks.add(injection, record, signal)
+        shares.append(printed_number(record.cells.get("share")))
+    if known := [share for share in shares if isinstance(share, float)]:
+        check_total(document, known, "100.000", rows[-1][0], "percentages")
