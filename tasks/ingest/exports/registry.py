@@ -1,15 +1,26 @@
 """Finds each export's reader by its content."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import reduce
-from importlib import import_module
-from importlib.util import find_spec
-from typing import Protocol, cast
+from typing import Protocol
 
 from fumarole.schemas.errors import Problem, Refusal
 from fumarole.schemas.inputs import InputFile
 from fumarole.schemas.settings import BatchSettings
+from fumarole.tasks.ingest.exports import (
+    andi,
+    chemstation,
+    chromeleon,
+    masshunter,
+    msd_chemstation,
+    openlab,
+    plain,
+    shimadzu,
+    tracefinder,
+    xcalibur,
+)
 from fumarole.tasks.ingest.exports.companions import data_folder, is_companion, may_be_left_unread
 from fumarole.tasks.ingest.exports.document import Document, Reading
 from fumarole.tasks.ingest.exports.merging import combine, merge_injections
@@ -24,12 +35,20 @@ class Reader(Protocol):
         """Its injections, with each peak once; or a `Refusal`."""
 
 
-_NAMES = "andi shimadzu plain xcalibur tracefinder chromeleon masshunter chemstation openlab msd_chemstation"
-READERS = [
-    cast(Reader, import_module(module))
-    for name in _NAMES.split()
-    if find_spec(module := f"fumarole.tasks.ingest.exports.{name}")
-]
+# The plain table comes last: it takes any headings like its own, and would miss what a vendor means by them.
+READERS: tuple[Reader, ...] = (
+    andi,
+    shimadzu,
+    xcalibur,
+    tracefinder,
+    chromeleon,
+    masshunter,
+    chemstation,
+    openlab,
+    msd_chemstation,
+    plain,
+)
+_PLAIN_START = re.compile(r'"?injection"?[,;\t]', re.IGNORECASE)
 _UNKNOWN = (
     "this is no export that fumarole knows, or it is cut short. Export a peak table from the instrument, write a plain "
     "one with the columns injection, compound and area, or move the file out of the exports."
@@ -65,7 +84,8 @@ def _reader_of(document: Document) -> Reader | Refusal:
     except Refusal as refusal:
         return refusal
     reason = document.refusal(_UNKNOWN)
-    for reader in READERS:
+    # Most files of a large backfill are plain tables, and no vendor starts with this heading.
+    for reader in (plain, *READERS) if _PLAIN_START.match(document.head) else READERS:
         try:
             if reader.recognise(document):
                 return reader
