@@ -9,7 +9,7 @@ from fumarole.schemas.errors import refuse
 from fumarole.schemas.inputs import MAX_FILE_BYTES, MAX_SHEET_ROWS, InputFile
 
 # The workbook reader lays out every cell between a tab's corners, filled or not.
-MAX_SHEET_CELLS = 20_000_000
+MAX_SHEET_CELLS = 10_000_000
 _XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]{1,7})(\d{1,12})["'][^<>]*(?<!/)>""")
 _ODS_PART = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^<>]*)?>")
 _ODS_REPEAT = re.compile(rb'number-(?:rows|columns)-repeated="(\d{1,12})')

@@ -14,7 +14,8 @@ from fumarole.tasks.ingest.naming import SHEETS, is_export, sheet_files
 from fumarole.tasks.ingest.samples import check_samples, make_samples
 from fumarole.tasks.ingest.sequence import check_sequence, make_injections, match_exports
 from fumarole.tasks.ingest.standards import check_standards, make_standards
-from fumarole.tasks.ingest.tables import Table, choose_grid, named_tabs, open_grids
+from fumarole.tasks.ingest.tables import Table
+from fumarole.tasks.ingest.tabs import choose_grid, named_tabs, open_grids
 from fumarole.tasks.ingest.timeline import settle_times
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from fumarole.schemas.errors import Refusal, refuse
 from fumarole.schemas.inputs import MAX_SHEET_ROWS, InputFile
-from fumarole.tasks.ingest.archives import checked_archive
+from fumarole.tasks.ingest.archives import MAX_SHEET_CELLS, checked_archive
 from fumarole.tasks.ingest.text import check_size
 
 Cell = str | float | bool | datetime | date | time | None
@@ -78,6 +78,8 @@ def read_delimited(file_name: str, text: str, delimiter: str | None = None) -> G
     if declared := _SEP_LINE.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     delimiter = delimiter or _likely_delimiter(text)
+    if text.count(delimiter) > MAX_SHEET_CELLS:
+        raise refuse(file_name, f"has more than {MAX_SHEET_CELLS:,} cells, the most that are read. Split it")
     rows: list[list[Cell]] = []
     try:
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)

@@ -47,11 +47,14 @@ def spellings(columns: tuple[Column, ...]) -> dict[str, Heading]:
     for column in columns:
         stem = _UNIT_IN_NAME.sub("", column.name) if column.units else column.name
         for word in map(key, filter(None, (column.name, stem, *column.headers.split("|")))):
-            found.setdefault(word, Heading(column))
+            # A field sheet's bare "flow" may be the pump's, or not at normal conditions.
+            if column.name != "flow_nm3_h" or word.startswith("标干"):
+                found.setdefault(word, Heading(column))
             for unit, conversion in conversions(column).items():
                 found[word + unit] = found[f"{word}in{unit}"] = Heading(column, *conversion)
             if word.startswith("标干"):  # "Dry standard" is in the name, so its m³ are normal ones.
                 found[word + "m3h"] = Heading(column)
+        found[key(column.name)] = Heading(column)
         if column.kind == "time":
             found[key(column.name) + "time"] = Heading(column)
             found[key(column.name) + "date"] = Heading(column, is_day=True)
@@ -71,8 +74,8 @@ def heading_of(header: str, columns: tuple[Column, ...]) -> Heading | None:
         return None
     if conversion := conversions(found.column).get(key(parts[2])):
         return Heading(found.column, *conversion)
-    # A field sheet's "flow (L/min)" is the pump's, and "flow (m³/h)" is not at normal conditions.
-    return None if found.column.name == "flow_nm3_h" else found._replace(remark=parts[2].strip())
+    is_share = "%" in parts[2] and found.column.kind == "number" and not found.column.units  # Area (%) is no area.
+    return None if is_share else found._replace(remark=parts[2].strip())
 
 
 def find_header(rows: Sequence[Sequence[Cell]], columns: tuple[Column, ...]) -> tuple[int, set[str]]:

@@ -139,42 +139,40 @@ class Identifier:
         of_standards = [peak for row, found in counted if row.values.get("role") in STANDARD_ROLES for peak in found]
         known = [peak for peak in of_standards if peak.analyte == analyte]
         samples = [
-            found
+            (row, found)
             for row, found in counted
             if row.values.get("role") == "sample" and row.values.get("analyte", analyte) == analyte
         ]
-        lacking = [found for found in samples if all(peak.analyte != analyte for peak in found)]
-        if not known or not lacking:
-            return
+        lacking = [(row, found) for row, found in samples if all(peak.analyte != analyte for peak in found)]
         other_compounds = {peak.compound for peak in of_standards if not _is_unnamed(peak.compound)}
-        times, signals = [peak.rt_min for peak in known if peak.rt_min], {None, *(peak.signal for peak in known)}
-        usual = median(times) if times else None
-        for found in lacking:
+        for row, found in lacking if known else ():
             nameless = all(_is_unnamed(peak.compound) for peak in found)
             for peak in found:
-                if peak.analyte or peak.compound in other_compounds or self._recipe.identify(peak.compound or ""):
+                is_other = peak.compound in other_compounds or self._recipe.identify(peak.compound or "")
+                # On a column that measures one analyte, a lone peak under another's name is still suspect.
+                is_lone = "analyte" in row.values and len(found) == 1 and peak.rt_min
+                if peak.analyte or (is_other and not is_lone) or not self._resembles(peak, known, analyte, nameless):
                     continue
                 unnamed = _is_unnamed(peak.compound)
-                if usual and peak.rt_min:
-                    likely = abs(peak.rt_min - usual) <= _SAME_TIME * usual and (
-                        peak.signal in signals or (signals == {None} and nameless)
-                    )
-                    likely = likely and not (unnamed and analyte in self._timed)
-                else:
-                    likely = nameless if unnamed else _alike(peak.compound or "", known[0].compound or analyte)
-                if not likely:
-                    continue
                 what = "an unnamed peak" if unnamed else f"'{peak.compound}'"
                 message = f"'{peak.injection}' has no {analyte}, but {what} {_where(peak)} that may be it"
                 if unnamed and not nameless and len(lacking) < len(samples):
                     # The instrument's software looked for the analyte here, and decided against this peak.
                     self._sequence.notes.append(f"{peak.file}: {message}")
-                elif unnamed:
-                    self._fault(peak, f"{message}. Name it in the export, or give a window under `peaks` in batch.yaml")
+                elif unnamed or is_other:
+                    self._fault(peak, f"{message}. Name it in the export, or describe it under `peaks` in batch.yaml")
                 else:
-                    self._fault(
-                        peak, f"{message}. Name it in batch.yaml: under `compounds` if so, else `extra_analytes`"
-                    )
+                    self._fault(peak, f"{message}. Name it in batch.yaml: in `compounds` if so, else `extra_analytes`")
+
+    def _resembles(self, peak: Peak, known: list[Peak], analyte: str, nameless: bool) -> bool:
+        unnamed, times = _is_unnamed(peak.compound), [other.rt_min for other in known if other.rt_min]
+        if not times or not peak.rt_min:
+            return nameless if unnamed else _alike(peak.compound or "", known[0].compound or analyte)
+        signals = {None, *(other.signal for other in known)}
+        if peak.signal not in signals and not (signals == {None} and nameless):
+            return False
+        middle, half = self._timed.get(analyte) or (median(times), _SAME_TIME * median(times))
+        return abs(peak.rt_min - middle) <= half
 
 
 def _is_unnamed(compound: str | None) -> bool:

@@ -12,7 +12,8 @@ from fumarole.schemas.settings import BatchSettings, DateOrder
 from fumarole.schemas.sheets import PERMITS
 from fumarole.tasks.ingest.dates import Moment, settle_order
 from fumarole.tasks.ingest.naming import sheet_files
-from fumarole.tasks.ingest.tables import Row, Table, choose_grid, named_tabs, open_grids
+from fumarole.tasks.ingest.tables import Row, Table
+from fumarole.tasks.ingest.tabs import choose_grid, named_tabs, open_grids
 from fumarole.tasks.ingest.timeline import mixed_orders, unsettled
 
 _APPLIED = ("limit_mg_nm3", "limit_kg_h", "oxygen_reference_pct", "stack_height_m")

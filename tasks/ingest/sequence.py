@@ -38,7 +38,7 @@ def check_sequence(table: Table, samples: Table, standards: Table, recipe: Recip
             _check_subject(table, row, known)
         if values.get("role") in SAMPLE_ROLES and "exclude" not in values:
             _check_preparation(table, row, recipe)
-        if values.get("dilution", 1) < 1 and recipe.settings.method in shipped_ids():
+        if values.get("dilution", 1) < 1 and recipe.settings.method.casefold() in shipped_ids():
             message = f"found {values['dilution']:g}; expected 1 or more: ten times diluted is 10"
             table.fault(message, row.number, "dilution")
     _check_replicates(table, recipe)

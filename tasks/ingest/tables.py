@@ -3,22 +3,24 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime
 from difflib import get_close_matches
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from fumarole.schemas.errors import Problem, Refusal
+from fumarole.schemas.errors import Problem, Refusal, refuse
 from fumarole.schemas.inputs import InputFile
-from fumarole.schemas.sheets import TAB_NAMES, Column
+from fumarole.schemas.sheets import Column
 from fumarole.tasks.ingest.body import Body
-from fumarole.tasks.ingest.dates import Moment, parse_time
-from fumarole.tasks.ingest.grids import Cell, Grid, cell_text, is_workbook, read_delimited, read_workbook
+from fumarole.tasks.ingest.dates import Moment, orders_shown, parse_time
+from fumarole.tasks.ingest.grids import Cell, Grid, cell_text
 from fumarole.tasks.ingest.headers import Heading, conversions, find_header, heading_of, key, spellings
 from fumarole.tasks.ingest.numbers import DecimalMark, Numbers
-from fumarole.tasks.ingest.text import decode
+from fumarole.tasks.ingest.tabs import choose_grid, open_grids
 from fumarole.tasks.ingest.values import BadCell, bare_number, read_choice, read_moment, read_number
 
 _MAX_PROBLEMS = 500
+_MAX_COLUMNS = 250
 _NOTHING = frozenset({"-", "--", "–", "—", "/", "／", "n/a", "n.a.", "nvt", "n.v.t."})
 
 
@@ -43,6 +45,9 @@ class Table:
         self.other_headers: dict[int, str] = {}
         self._top, _ = find_header(grid.rows, self.columns)
         self._header = [cell_text(cell) for cell in grid.rows[self._top]] if grid.rows else []
+        if any(self._header[_MAX_COLUMNS:]):
+            raise refuse(self.place, f"has more than {_MAX_COLUMNS:,} columns, the most that are read")
+        del self._header[_MAX_COLUMNS:]
         self._take_units_row()
         self._read_header()
         self.is_whole = not self.problems
@@ -105,6 +110,7 @@ class Table:
                 self.fault("has too many problems to read on", number)
                 self.is_whole = False
                 break
+        self._check_half_converted()
         return self.rows
 
     def moments(self) -> list[Moment]:
@@ -135,6 +141,10 @@ class Table:
         value, day = row.values.get(name), row.values.pop(f"{name} day", None)
         if value is None or (isinstance(value, Moment) and value.has_time):
             return
+        # A workbook does not tell midnight from a bare date. Only a start is often given as one.
+        if isinstance(value, Moment) and name != "started_at" and name in self._with_midnight:
+            row.values[name] = value._replace(has_time=True)
+            return
         day = day or (row.values.get("started_at") if name == "ended_at" else None)
         if isinstance(value, Moment):
             self.fault(f"found '{value.text}'; expected a time of day too, as in 2026-03-16 09:00", row.number, name)
@@ -146,6 +156,23 @@ class Table:
             self.fault(f"found '{value:%H:%M}'; expected a date too, here or in a date column", row.number, name)
         del row.values[name]
         row.faulty.add(name)
+
+    @cached_property
+    def _with_midnight(self) -> set[str]:
+        """Columns whose date cells carry times."""
+        return {
+            h.column.name
+            for i, h in self.headings.items()
+            if any(isinstance(cells[i], datetime) for _, cells in self._body)
+        }
+
+    def _check_half_converted(self) -> None:
+        """A spreadsheet of the other date order converts what it can, wrongly, and leaves the rest as text."""
+        dated = [index for index, heading in self.headings.items() if heading.column.kind in ("time", "date")]
+        dates = [cells[index] for _, cells in self._body for index in dated if isinstance(cells[index], date)]
+        days = {(cell.day, cell.month) for cell in dates if isinstance(cell, date)}
+        if any(day != month for day, month in days) and max(days)[0] <= 12 and orders_shown(self.moments()):
+            self.fault("has some dates as date cells and others as text, so day and month may be swapped. Retype them")
 
     def _take_units_row(self) -> None:
         below = self.grid.rows[self._top + 1] if self._top + 1 < len(self.grid.rows) else []
@@ -164,7 +191,15 @@ class Table:
         number, taken = self._top + 1, dict[str, str]()
         for index, header in enumerate(self._header):
             heading = heading_of(header, self.columns)
-            if heading is None:
+            # Beside `kind` itself, a column `type` is something else.
+            is_outranked = (
+                heading
+                and heading.column.kind != "number"
+                and not heading.is_day
+                and header != heading.column.name
+                and heading.column.name in self._header
+            )
+            if heading is None or is_outranked:
                 if header:
                     repeated = header in self.other_headers.values()
                     self.other_headers[index] = f"{header} ({index + 1})" if repeated else header
@@ -217,31 +252,6 @@ class Table:
             self.fault(f"found the unit '{heading.remark}'; expected one of {units}", number, column.name)
         elif column.kind == "time" and re.search("utc|gmt", key(heading.remark)):
             self.fault("a time zone in a header is not applied. Set `timezone` in batch.yaml", number, column.name)
-
-
-def open_grids(file: InputFile, encoding: str | None = None) -> list[Grid]:
-    if is_workbook(file.content):
-        return read_workbook(file, as_shown=True)
-    return [read_delimited(file.name, decode(file, encoding))]
-
-
-def named_tabs(grids: Sequence[Grid], sheet: str) -> list[Grid]:
-    names = {key(name) for name in (sheet, *TAB_NAMES.get(sheet, sheet).split("|"))}
-    return [grid for grid in grids if key(grid.tab or "") in names]
-
-
-def choose_grid(grids: Sequence[Grid], columns: Sequence[Column], sheet: str = "") -> Grid:
-    """Of a workbook that is one sheet: the tab of that name, or the only one with its columns."""
-    if len(grids) == 1:
-        return grids[0]._replace(tab=None)
-    required = {column.name for column in columns if column.required}
-    shown = [(grid, find_header(grid.rows, tuple(columns))[1]) for grid in grids]
-    fitting = named_tabs(grids, sheet) or [grid for grid, names in shown if names and required <= names]
-    if len(fitting) > 1 or not grids:
-        tabs = ", ".join(grid.tab or "" for grid in fitting)
-        file = grids[0].file if grids else sheet
-        raise Refusal([Problem(file, f"expected one tab with this sheet, found {len(fitting)}: {tabs}. Keep one")])
-    return fitting[0] if fitting else max(shown, key=lambda pair: len(pair[1]))[0]
 
 
 def read_table(

@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (b"\x84\x31\x95\x33", "gb18030"),
 )
+_RARE_HANZI = 0xD8
 _PROBE_BYTES = 4096
 _EVIDENCE_CHARACTERS = 2**20
 _CONTROLS = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
@@ -78,8 +79,9 @@ def _legacy_text(content: bytes) -> str | None:
     runs = _NOT_ASCII.findall(western or "", 0, _EVIDENCE_CHARACTERS)
     is_western = western is not None and sum(bool(_WESTERN_RUN.fullmatch(run)) for run in runs) >= 0.9 * len(runs)
     signs = "".join(_NOT_ASCII.findall(chinese or "", 0, _EVIDENCE_CHARACTERS))
-    # Everyday Chinese is within GB2312; a Western letter glued to the next one is not.
-    is_chinese = chinese is not None and len(signs.encode("gb2312", "ignore")) / 2 >= 0.7 * len(signs)
+    # Everyday Chinese is in the first level of GB2312. Cyrillic, or a Western letter glued to the next, is not.
+    leads = signs.encode("gb2312", "ignore")[::2]
+    is_chinese = chinese is not None and sum(lead < _RARE_HANZI for lead in leads) >= 0.6 * len(signs)
     if western is not None and is_western and is_chinese:
         return western if _WESTERN_PAIR.search(western) else None
     if is_western or is_chinese:

@@ -54,6 +54,8 @@ def read_choice(text: str, column: Column) -> str:
 
 
 def read_moment(cell: Cell) -> Moment:
+    if isinstance(cell, str) and re.fullmatch(r"[3-6][0-9]{4}([.,][0-9]+)?", cell.strip()):
+        cell = float(cell.replace(",", "."))
     if isinstance(cell, float) and _SERIAL_DAYS[0] <= cell < _SERIAL_DAYS[1]:  # A date that lost its format.
         found = _SERIAL_EPOCH + timedelta(days=cell)
         cell = found.date() if cell.is_integer() else found
