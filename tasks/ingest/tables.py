@@ -19,6 +19,8 @@ from fumarole.tasks.ingest.numbers import DecimalMark, Numbers
 from fumarole.tasks.ingest.tabs import choose_grid, open_grids
 from fumarole.tasks.ingest.values import BadCell, bare_number, read_choice, read_moment, read_number
 
+__all__ = ["Row", "Table", "choose_grid", "open_grids", "read_table"]
+
 _MAX_PROBLEMS = 500
 _MAX_COLUMNS = 250
 _NOTHING = frozenset({"-", "--", "–", "—", "/", "／", "n/a", "n.a.", "nvt", "n.v.t."})

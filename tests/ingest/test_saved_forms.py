@@ -55,7 +55,8 @@ def test_each_way_of_saving_gives_the_same_rows(form):
         "1E5;Coöp;;Veldblanco;16/03/2026;10u00\n",
         "样品编号,单位名称,采样点位,样品类型,采样时间,结束时间,采样体积,温度,大气压,标干流量\n"
         ",,,,,,L,℃,kPa,m³/h\n"
-        "007,Coöp,Stack 1,有组织,2026/3/16 9:00,9:30,10.5,18.5,100.7,12500\n1E5,Coöp,,现场空白,2026/3/16 10:00,/,/,/,/,/\n",
+        "007,Coöp,Stack 1,有组织,2026/3/16 9:00,9:30,10.5,18.5,100.7,12500\n"
+        "1E5,Coöp,,现场空白,2026/3/16 10:00,/,/,/,/,/\n",
     ],
 )
 def test_other_languages_units_and_split_times(sheet):
