@@ -31,7 +31,8 @@ def draft_sheets(exports: Sequence[ExportInjection], recipe: Recipe) -> Draft:
         if role in STANDARD_ROLES:
             standard = sequence[-1]["standard"] = export.level if export.level not in (None, "", "0") else label
             held = {recipe.identify(peak.compound or ""): peak.expected_concentration for peak in export.peaks}
-            for analyte in [analyte for analyte in held if analyte] or [None]:
+            analytes: list[str | None] = [analyte for analyte in held if analyte]
+            for analyte in analytes or [None]:
                 entry = (standard or label, analyte)
                 standards[entry] = standards.get(entry) or (held[analyte] if analyte else None)
     return {

@@ -20,6 +20,8 @@ _AS_POINT, _AS_COMMA = (
     )
     for mark, group in (".,", ",.")
 )
+# Most cells: no reading but the obvious one.
+_PLAIN = re.compile(r"[0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,17}))?")
 _POINT_DIGITS = str.maketrans("", "", "," + _SPACING)
 _COMMA_DIGITS = str.maketrans(",", ".", "." + _SPACING)
 
@@ -71,6 +73,8 @@ class Numbers:
 
     def read_or_none(self, cell: Cell, row: int | None = None, column: str | None = None) -> float | None:
         """None for a cell that is no number; a refusal for one that may be either of two."""
+        if isinstance(cell, str) and _PLAIN.fullmatch(cell):
+            return float(cell)
         point, comma = readings(cell)
         if point is None or comma is None or point == comma:
             return comma if point is None else point

@@ -103,7 +103,8 @@ class Table:
             others = {name: text for index, name in self.other_headers.items() if (text := cell_text(cells[index]))}
             row = Row(number, {}, others, set())
             for index, heading in self.headings.items():
-                self._read_cell(row, cells[index], heading, numbers, nothing)
+                if cells[index] != "":
+                    self._read_cell(row, cells[index], heading, numbers, nothing)
             for column in timed:
                 self._join_day(row, column.name)
             self.require(row, required, "every row needs it")

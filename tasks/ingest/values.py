@@ -21,7 +21,9 @@ class BadCell(Exception):
 
 def bare_number(cell: Cell, heading: Heading) -> Cell:
     """Without a unit that only repeats the header's: `99.5 %`."""
-    parts = _WITH_UNIT.fullmatch(cell.strip()) if heading.column.units and isinstance(cell, str) else None
+    if not heading.column.units or not isinstance(cell, str):
+        return cell
+    parts = _WITH_UNIT.fullmatch(cell.strip())
     if not parts or conversions(heading.column).get(key(parts[2])) != (heading.factor, heading.offset):
         return cell
     # A workbook's percentage (archives.py) says nothing of the decimal mark in typed cells.
