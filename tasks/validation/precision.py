@@ -1,0 +1,116 @@
+"""Repeatability and reproducibility across labs (ISO 5725-2), and spike recovery (HJ/T 33 §9, HJ/T 38 §10)."""
+
+import math
+import statistics
+from collections.abc import Iterator
+
+from scipy.special import fdtri
+
+from fumarole.tasks.validation.regression import student_t
+from fumarole.tasks.validation.study import (
+    Finding,
+    Row,
+    Sheet,
+    Study,
+    about,
+    grouped,
+    mean_of,
+    percent,
+    spread,
+    with_levels,
+)
+
+# Two results differ by less than this many standard deviations 19 times in 20: 1.96 × √2.
+_LIMIT_FACTOR = 2.8
+_SUSPECTS = {0.01: "an outlier", 0.05: "a straggler"}
+
+
+def precision(sheet: Sheet) -> Study:
+    # All labs get the same material, so another reference is another level, however close.
+    rows = with_levels(sheet.rows, "reference", within=1)
+    study = Study("precision", {}, points=[row | {"result": row["value"]} for row in rows if not row["added"]])
+    for keys, found in grouped(study.points, "analyte", "level"):
+        reference = mean_of(found, "reference")
+        labs = [keys | lab | _lab(results, reference) for lab, results in grouped(found, "lab")]
+        if len(found) == len(labs):
+            raise sheet.fault(about(keys, "no lab has two results; repeatability needs replicates"), "value")
+        study.tables.setdefault("precision", []).append(keys | _precision(labs, reference))
+        study.tables.setdefault("labs", []).extend(labs)
+        study.findings += _findings(keys, labs)
+
+    spiked = [
+        row | {"recovery_pct": 100 * (row["value"] - row["unspiked"]) / row["added"]} for row in rows if row["added"]
+    ]
+    for keys, found in grouped(spiked, "analyte", "level", "lab"):
+        values = [row["recovery_pct"] for row in found]
+        mean, deviation, _ = spread(values)
+        figures = {
+            "n": len(values),
+            "mean_pct": mean,
+            "sd_pct": deviation,
+            "min_pct": min(values),
+            "max_pct": max(values),
+        }
+        study.tables.setdefault("spike_recovery", []).append(keys | figures)
+    study.points += spiked
+    return study
+
+
+def _lab(rows: list[Row], reference: float | None) -> Row:
+    mean, deviation, relative = spread([row["value"] for row in rows])
+    return {"n": len(rows), "mean": mean, "sd": deviation, "rsd_pct": relative, "error_pct": _error(mean, reference)}
+
+
+def _error(mean: float, reference: float | None) -> float | None:
+    return percent(mean - reference, reference) if reference else None
+
+
+def _precision(labs: list[Row], reference: float | None) -> Row:
+    p, total = len(labs), sum(lab["n"] for lab in labs)
+    mean = sum(lab["n"] * lab["mean"] for lab in labs) / total
+    within = sum((lab["n"] - 1) * (lab["sd"] or 0) ** 2 for lab in labs) / (total - p)
+    deviations: dict[str, float | None] = {"repeatability": math.sqrt(within), "reproducibility": None}
+    if p > 1:
+        of_means = sum(lab["n"] * (lab["mean"] - mean) ** 2 for lab in labs) / (p - 1)
+        effective_n = (total - sum(lab["n"] ** 2 for lab in labs) / total) / (p - 1)
+        between = max(0, (of_means - within) / effective_n)
+        deviations["reproducibility"] = math.sqrt(within + between)
+    figures = {"labs": p, "n": total, "mean": mean, "reference": reference, "error_pct": _error(mean, reference)}
+    for name, deviation in deviations.items():
+        limit = deviation and _LIMIT_FACTOR * deviation
+        figures |= {f"{name}_sd": deviation, f"{name}_rsd_pct": percent(deviation, mean), f"{name}_limit": limit}
+    return figures
+
+
+def _findings(keys: Row, labs: list[Row]) -> Iterator[Finding]:
+    """A suspect lab is pointed out and kept: only its own records can show that it was wrong."""
+    if len(labs) == 1:
+        yield Finding(
+            "not_assessed", about(keys, "one lab shows repeatability only; reproducibility needs two or more.")
+        )
+    replicated = [lab for lab in labs if lab["sd"] is not None]
+    if len(replicated) > 1 and (widest := max(replicated, key=lambda lab: lab["sd"]))["sd"]:
+        share = widest["sd"] ** 2 / sum(lab["sd"] ** 2 for lab in replicated)
+        usual_n = statistics.mode(lab["n"] for lab in replicated)
+        if word := next(
+            (w for alpha, w in _SUSPECTS.items() if share > cochran(len(replicated), usual_n, alpha)), None
+        ):
+            yield Finding("flagged", about(keys, f"the scatter of lab {widest['lab']} is {word} by Cochran's test."))
+    centre, deviation, relative = spread([lab["mean"] for lab in labs])
+    if len(labs) > 2 and deviation and (relative is None or relative > 1e-9):
+        for lab in labs:
+            distance = abs(lab["mean"] - centre) / deviation
+            if word := next((w for alpha, w in _SUSPECTS.items() if distance > grubbs(len(labs), alpha)), None):
+                yield Finding("flagged", about(keys, f"the mean of lab {lab['lab']} is {word} by Grubbs' test."))
+
+
+def cochran(labs: int, replicates: int, alpha: float) -> float:
+    """The critical share of the largest variance in the sum of all."""
+    ratio = float(fdtri(replicates - 1, (labs - 1) * (replicates - 1), 1 - alpha / labs))
+    return 1 / (1 + (labs - 1) / ratio)
+
+
+def grubbs(labs: int, alpha: float) -> float:
+    """The critical distance of one mean from the mean of all, in standard deviations."""
+    t = student_t(labs - 2, alpha / (2 * labs))
+    return (labs - 1) / math.sqrt(labs) * t / math.sqrt(labs - 2 + t**2)

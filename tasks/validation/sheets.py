@@ -1,0 +1,208 @@
+"""Each study's sheet: its columns, and which of them go together."""
+
+import re
+from dataclasses import replace
+from typing import NamedTuple
+
+from fumarole.schemas.errors import Problem, Refusal, suggest
+from fumarole.schemas.inputs import InputFile
+from fumarole.schemas.names import fold
+from fumarole.schemas.sheets import SAMPLES, STANDARDS, Column, Units
+from fumarole.tasks.ingest.grids import Grid, read_delimited
+from fumarole.tasks.ingest.headers import find_header, key
+from fumarole.tasks.ingest.numbers import DecimalMark
+from fumarole.tasks.ingest.tables import Table, choose_grid, open_grids
+from fumarole.tasks.ingest.text import decode
+from fumarole.tasks.validation.study import Row, Sheet
+
+
+class Layout(NamedTuple):
+    """A sheet fills in one of the `forms`, each a set of columns. Those in `one_unit` are compared with each other."""
+
+    columns: tuple[Column, ...]
+    forms: tuple[tuple[str, ...], ...] = ()
+    one_unit: tuple[str, ...] = ()
+
+
+_LARGEST = 1e18
+_OF_BATCHES = {column.name: column for column in (*SAMPLES, *STANDARDS)}
+_MICROGRAMS, _PERCENT = _OF_BATCHES["condensate_ug"].units, _OF_BATCHES["oxygen_pct"].units
+_DAYS: Units = {"d|days|dagen|天": (1, 0), "h|hours|uur|小时": (1 / 24, 0), "weeks|wk|weken|周": (7, 0)}
+# Left empty in some rows, these would split a series or mix two.
+_ALL_OR_NONE = ("analyte", "level", "condition", "lab", "weight", "loaded_ug", "reference")
+
+
+def _number(name: str, headers: str, low: float = 0, high: float = _LARGEST, units: Units | None = None) -> Column:
+    return Column(name, "number", headers, units=units or {}, low=low, high=high)
+
+
+def _positive(name: str, headers: str, units: Units | None = None) -> Column:
+    return replace(_number(name, headers, units=units), low_excluded=True)
+
+
+def _required(column: Column) -> Column:
+    return replace(column, required=True)
+
+
+_ANALYTE = replace(_OF_BATCHES["analyte"], required=False)
+_LEVEL = Column("level", "text", "niveau|水平|浓度水平")
+_CONDITION = Column("condition", "text", "conditie|条件|humidity|atmosphere")
+_VALUE = _number("value", "waarde|测定值|result|measured|found|resultaat|gemeten|测定结果", -_LARGEST)
+_REFERENCE = _positive("reference", "referentie|标准值|nominal|reference value|true value|nominaal")
+_RECOVERY = (
+    _ANALYTE,
+    _LEVEL,
+    _CONDITION,
+    _positive("loaded_ug", "belading|加标量|loading|spiked|added|beladen", _MICROGRAMS),
+    _number("found_ug", "teruggevonden|测得量|recovered|measured|gevonden", units=_MICROGRAMS),
+    _number("recovery_pct", "rendement|回收率|efficiency|desorption efficiency|DE|解吸效率", units=_PERCENT),
+)
+_RECOVERY_FORMS = (("loaded_ug", "found_ug"), ("recovery_pct",))
+
+LAYOUTS = {
+    "calibration": Layout(
+        (
+            _required(_number("x", "concentratie|浓度|concentration|conc|amount")),
+            _required(_number("y", "respons|响应值|response|area|height|signal|oppervlakte|峰面积|峰高", -_LARGEST)),
+            _positive("weight", "wegingsfactor|权重|weights"),
+            _ANALYTE,
+        )
+    ),
+    "lod": Layout(
+        (
+            _ANALYTE,
+            _positive("noise", "ruis|噪声|噪音"),
+            _positive("height", "piekhoogte|峰高|peak height"),
+            _positive("amount", "hoeveelheid|进样量|amount injected|injected"),
+            _VALUE,
+        ),
+        (("noise", "height", "amount"), ("value",)),
+        ("noise", "height"),
+    ),
+    "desorption": Layout(_RECOVERY, _RECOVERY_FORMS),
+    "stability": Layout(
+        (
+            *_RECOVERY,
+            _required(_number("days", "dagen|保存天数|day|storage|storage time|天数", high=3650, units=_DAYS)),
+        ),
+        _RECOVERY_FORMS,
+    ),
+    "breakthrough": Layout(
+        (
+            _ANALYTE,
+            _LEVEL,
+            _CONDITION,
+            _required(_OF_BATCHES["volume_l"]),
+            _number("front_ug", "voorste sectie|前段|front section", units=_MICROGRAMS),
+            _number("back_ug", "back-upsectie|后段|back section|back-up", units=_MICROGRAMS),
+            _number("breakthrough_pct", "doorbraak|穿透率", high=100, units=_PERCENT),
+        ),
+        (("front_ug", "back_ug"), ("breakthrough_pct",)),
+    ),
+    "uncertainty": Layout(
+        (
+            _ANALYTE,
+            _LEVEL,
+            _VALUE,
+            _REFERENCE,
+            _number("bias_pct", "afwijking|偏倚", -100, 1000, _PERCENT),
+            _number("cv_rw_pct", "variatiecoëfficiënt|变异系数|cv", high=1000, units=_PERCENT),
+        ),
+        (("value", "reference"), ("bias_pct", "cv_rw_pct")),
+        ("value", "reference"),
+    ),
+    "precision": Layout(
+        (
+            _ANALYTE,
+            _LEVEL,
+            Column("lab", "text", "labo|实验室|laboratory|laboratorium|实验室编号"),
+            _required(_VALUE),
+            _REFERENCE,
+            _number("unspiked", "zonder additie|本底值|background", -_LARGEST),
+            _positive("added", "additie|加标量|spike"),
+        ),
+        one_unit=("value", "reference", "unspiked", "added"),
+    ),
+}
+
+
+def read_sheet(
+    study: str,
+    file: InputFile,
+    analyte: str | None = None,
+    decimal_mark: DecimalMark | None = None,
+    encoding: str | None = None,
+) -> Sheet:
+    """`analyte` picks that analyte's rows, or names the rows of a sheet without the column."""
+    layout = LAYOUTS[study]
+    try:
+        table = Table(_grid(study, file, encoding), layout.columns)
+        table.read(table.numbers(decimal_mark))
+        if table.is_whole:
+            _check(table, layout)
+        if table.problems:
+            raise Refusal(table.problems)
+    except Refusal as refusal:
+        raise Refusal(map(_as_option, refusal.problems)) from None
+    empty = dict.fromkeys(column.name for column in layout.columns) | {"analyte": analyte}
+    rows = [empty | row.values | {"row": row.number} for row in table.rows]
+    _spell_alike(rows)
+    chosen = [row for row in rows if analyte is None or fold(row["analyte"]) == fold(analyte)]
+    units = {heading.column.name: heading.remark for heading in table.headings.values() if heading.remark}
+    sheet = Sheet(table.place, chosen, units, table.notes)
+    if not chosen:
+        raise sheet.fault(f"has no row of '{analyte}'.{suggest(analyte or '', table.texts('analyte'))}", "analyte")
+    return sheet
+
+
+def _grid(study: str, file: InputFile, encoding: str | None) -> Grid:
+    columns = LAYOUTS[study].columns
+    grid = choose_grid(open_grids(file, encoding), columns, study)
+    if not grid.delimiter or len(find_header(grid.rows, columns)[1]) > 1:
+        return grid
+    # With so few columns, `1,5;10,2` splits as evenly at its commas. The header shows what is meant.
+    text = decode(file, encoding)
+    others = (read_delimited(file.name, text, delimiter) for delimiter in ";\t")
+
+    def fit(grid: Grid) -> tuple[int, int]:
+        top, names = find_header(grid.rows, columns)
+        return len(names), len(grid.rows[top]) if names else 0
+
+    return max((*others, grid), key=fit)
+
+
+def _check(table: Table, layout: Layout) -> None:
+    filled = {name for row in table.rows for name in (*row.values, *row.faulty)}
+    forms = layout.forms or ((),)
+    form = next((form for form in forms if filled.issuperset(form)), None)
+    if not table.rows:
+        table.fault("has no rows under its header")
+    elif form is None:
+        table.fault(f"expected values under {'; or under '.join(' and '.join(form) for form in forms)}")
+    for row in table.rows:
+        table.require(row, form or (), "every row needs it")
+        spike = row.values.keys() & {"added", "unspiked"}
+        table.require(row, ("added", "unspiked") if spike else (), "a spiked sample needs it")
+        optional = (name for name in _ALL_OR_NONE if name in filled and name not in (form or ()))
+        # A spiked sample is a real one, without a level or a reference.
+        table.require(row, [n for n in optional if not (spike and n in ("level", "reference"))], "other rows have it")
+        # What was measured goes before what the sheet worked out from it.
+        for name in {name for other in forms for name in other} - {*(form or ()), *_ALL_OR_NONE}:
+            row.values.pop(name, None)
+    units = {name: heading.remark for name in layout.one_unit if (heading := table.heading(name)) and heading.remark}
+    if len(set(map(key, units.values()))) > 1:
+        table.fault(f"found {' and '.join(f'{name} in {unit}' for name, unit in units.items())}; expected one unit")
+
+
+def _spell_alike(rows: list[Row]) -> None:
+    """`Dry` and `dry` are one series."""
+    for name in rows[0].keys() & {"analyte", "condition", "lab"}:
+        first: dict[str, str] = {}
+        for row in rows:
+            row[name] = row[name] and first.setdefault(row[name].casefold(), row[name])
+
+
+def _as_option(problem: Problem) -> Problem:
+    """A study has no batch.yaml, and takes those settings as options."""
+    message = re.sub(r"`(decimal_mark|encoding)`", lambda found: "--" + found[1].replace("_", "-"), problem.message)
+    return replace(problem, message=message.replace(" in batch.yaml", ""))
