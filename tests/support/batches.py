@@ -51,6 +51,8 @@ class Batch:
     permits: list = field(default_factory=list)
     # Further sheets, by path from the batch folder.
     sheets: dict = field(default_factory=dict)
+    # Further files, such as a method of the lab's own: name: text.
+    texts: dict = field(default_factory=dict)
     # Injections follow a minute apart, unless their row has a time. None leaves the times out.
     run_starts_at: datetime | None = SAMPLED_AT + timedelta(hours=6)
     # Called with the exports folder and `peak_rows()`; replace it to write a vendor's format.
@@ -170,6 +172,8 @@ class Batch:
         for name, rows in (own | {"permits": self.permits} | self.sheets).items():
             if rows:
                 write_sheet(folder / f"{name}.csv", rows)
+        for name, text in self.texts.items():
+            (folder / name).write_text(text, encoding="utf-8")
         self.export(folder / "exports", self.peak_rows())
         return folder
 

@@ -75,7 +75,7 @@ class Case:
 
     def rows(self, view, **where):
         """Rows with their columns as attributes; NULL is None."""
-        assert not self.problems
+        assert not self.problems, self.problems
         wanted = {"region": self.region, **where}.items()
         return [SimpleNamespace(**row) for row in self._cases.view(view) if all(row[k] == v for k, v in wanted)]
 
