@@ -1,0 +1,54 @@
+"""One real Prefect server on loopback for all tests. Import the fixture `prefect_url` into a conftest.py."""
+
+import atexit
+import os
+import shutil
+import tempfile
+from contextlib import ExitStack
+from functools import cache
+from unittest import mock
+
+import httpx
+import pytest
+
+from fumarole.flows.server import OwnServer, prepare_environment
+
+# Prefect reads its home when it is imported, which may be before any fixture runs.
+HOME = os.environ["PREFECT_HOME"] = tempfile.mkdtemp(prefix="prefect-home-")
+atexit.register(shutil.rmtree, HOME, ignore_errors=True)
+prepare_environment()
+
+
+@cache
+def _start():
+    """Cached, as pytest makes a fixture anew for each module that imports it."""
+    stack = ExitStack()
+    atexit.register(stack.close)
+    server = stack.enter_context(OwnServer("full"))
+    # Events are otherwise saved every five seconds, and tests would wait for them.
+    with mock.patch.dict(os.environ, PREFECT_HOME=HOME, PREFECT_SERVER_SERVICES_EVENT_PERSISTER_FLUSH_INTERVAL="0.5"):
+        return server.url()
+
+
+@pytest.fixture
+def prefect_url(monkeypatch):
+    """The server's API. During the test it is the configured one, for this process and its children."""
+    url = _start()
+    monkeypatch.setenv("PREFECT_API_URL", url)
+    return url
+
+
+def api(url, path, **body):
+    response = httpx.post(f"{url}/{path}", json=body, timeout=120, trust_env=False)
+    response.raise_for_status()
+    return response.json()
+
+
+def flow_runs(url, warehouse):
+    """Those that wrote to this warehouse, oldest first."""
+    runs = api(url, "flow_runs/filter", sort="START_TIME_DESC", flow_runs={"start_time": {"is_null_": False}})
+    return [run for run in reversed(runs) if str(warehouse) in run["parameters"].values()]
+
+
+def task_runs(url, flow_run):
+    return api(url, "task_runs/filter", flow_runs={"id": {"any_": [flow_run["id"]]}})
