@@ -1,0 +1,69 @@
+"""Brings what is derived from the commits up to date: the catalog, then the reports."""
+
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from fumarole.reports.bookmark import is_reported
+from fumarole.reports.folder import INDEX, Page
+from fumarole.schemas.errors import FumaroleError, WarehouseError, suggest
+from fumarole.warehouse import catalog
+from fumarole.warehouse.journal import BatchKey, Journal
+from fumarole.warehouse.layout import Warehouse
+
+_MOST_FAILURES_NAMED = 5
+
+
+def is_published(warehouse: Warehouse) -> bool:
+    return catalog.is_fresh(warehouse) and is_reported(warehouse)
+
+
+def publish_views(warehouse: Warehouse, journal: Journal | None = None) -> Path:
+    """Gives the reports' index page. The results are stored by now, so a page that fails is only warned of."""
+    journal = journal or Journal(warehouse)
+    if not catalog.is_fresh(warehouse):
+        catalog.refresh(warehouse, journal)
+    if not is_reported(warehouse):
+        from fumarole.reports.updating import update
+
+        try:
+            failures = update(journal).failures
+        except Exception as error:
+            failures = {"reports": error}
+        if failures:
+            print(
+                f"{_in_words(failures)}\nThe results are stored. Run `fumarole report` to try again.", file=sys.stderr
+            )
+    return warehouse.reports / INDEX
+
+
+def write_reports(
+    warehouse: Warehouse, names: Sequence[str], region: str | None, progress: Callable[[str, int, int], None]
+) -> tuple[int, list[Path]]:
+    """The pages of the named batches, or all that are not current. Gives their number, and the pages to open."""
+    from fumarole.reports.updating import write_asked
+
+    journal = Journal(warehouse.required())
+    keys = _chosen(journal, names, region)
+    written = write_asked(journal, keys, bool(names), lambda done, total: progress("Writing pages", done, total))
+    if written.failures:
+        raise FumaroleError(_in_words(written.failures))
+    paths = [Page("batches", *key).path for key in keys] if names else [INDEX]
+    return len(written.pages), [warehouse.reports / path for path in paths]
+
+
+def _chosen(journal: Journal, names: Sequence[str], region: str | None) -> list[BatchKey]:
+    regions = {known for known, _ in journal.revisions}
+    if region is not None and region not in regions:
+        raise WarehouseError(f"The warehouse has no region '{region}'.{suggest(region, regions)}")
+    keys = list(dict.fromkeys(journal.find(name, region) for name in names))
+    for key in keys:
+        if key in journal.withdrawn:
+            raise WarehouseError(f"{'/'.join(key)} is withdrawn, so it has no page. See `fumarole withdraw --undo`.")
+    return keys or [revision.key for revision in journal.current() if region in (None, revision.region)]
+
+
+def _in_words(failures: dict[str, Exception]) -> str:
+    lines = [f"Could not write {path}: {type(error).__name__}: {error}" for path, error in failures.items()]
+    more = len(lines) - _MOST_FAILURES_NAMED
+    return "\n".join(lines[:_MOST_FAILURES_NAMED] + [f"and {more} more"] * (more > 0))

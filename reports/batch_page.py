@@ -1,0 +1,144 @@
+"""The page of a batch: what failed and why, then all that it takes to check the numbers."""
+
+from collections import Counter
+from operator import itemgetter
+from typing import NamedTuple
+
+from fumarole.reports import batch_charts
+from fumarole.reports.folder import Folder, Page
+from fumarole.reports.pages import render
+from fumarole.reports.rows import Row, grouped
+from fumarole.reports.surveys import averages, samples_where
+from fumarole.reports.wording import check_sentence
+from fumarole.schemas.rules import RULES
+from fumarole.tasks.rounding import NOISE_DECIMALS
+from fumarole.warehouse.catalog import records
+from fumarole.warehouse.loading import Connection
+
+# What the page reads, and in which order.
+_TABLES = {
+    "batch_settings": "batch",
+    "batches": "batch",
+    "samples": "row",
+    "injections": "position, row",
+    "results": "analyte",
+    "qc_checks": "check_id",
+    "findings": "sample_id, analyte",
+    "calibrations": "analyte, calibration",
+    "calibration_levels": "x",
+    "determinations": "first_position, analyte",
+    "derived_members": "analyte, coefficient desc, member",
+    "parameters": "rowid",
+    "notes": "rowid",
+    "reviews": "decision_id",
+    "input_files": "file",
+}
+_ANALYTES_ABREAST = 6
+
+
+class Failure(NamedTuple):
+    check: Row
+    sentence: str
+    # The samples whose results it bears on.
+    samples: list[str]
+
+
+def batch_page(db: Connection, folder: Folder, region: str, batch: str) -> str:
+    def read(table: str, order: str, condition: str = "true") -> list[Row]:
+        query = f"select * from {table} where region = ? and batch = ? and {condition} order by {order}"
+        return records(db, query, [region, batch])
+
+    stored = {table: read(table, order) for table, order in _TABLES.items()}
+    about = stored["batch_settings"][0] | stored["batches"][0]
+    results, checks = stored["results"], stored["qc_checks"]
+    for result in results:
+        result["over_limit"] = _rejected_over_limit(result)
+    means = averages(db, samples_where(db, "region = ? and batch = ?", region, batch))
+    verdicts = [row for row in means if row["verdict"] and batch in row["batches"]]
+    stretches = batch_charts.stretches(checks, stored["findings"], stored["determinations"])
+    return render(
+        "batch.html",
+        **stored,
+        about=about,
+        href=lambda kind, name: folder.href(Page(kind, region, name)),
+        rules=RULES,
+        statuses=Counter(result["status"] for result in results),
+        verdicts=verdicts,
+        surveys=[(", ".join(key), rows) for key, rows in grouped(verdicts, itemgetter("site", "survey")).items()],
+        settings={
+            origin: grouped(rows, itemgetter("parameter", "setting", "basis"))
+            for origin, rows in grouped(stored["parameters"], _origin).items()
+        },
+        incomplete=grouped(
+            (row for row in verdicts if row["verdict"] == "incomplete"),
+            lambda row: (row["site"], row["point"], row["survey"], row["reasons"]),
+        ),
+        fence_points=[row for row in means if not row["verdict"]],
+        failures=_failures(checks, stored["findings"], about["method_kind"]),
+        result_of={(result["sample_id"], result["analyte"]): result for result in results},
+        analyte_rows=_analyte_rows(results, stored["derived_members"]),
+        members=grouped(stored["derived_members"], lambda row: row["analyte"]),
+        not_assessed=grouped(
+            (check for check in checks if check["outcome"] == "not_assessed"),
+            lambda check: (check["rule"], check["criterion"], check["detail"]),
+        ),
+        manual=read("peaks", "injection, rt_min", "manual"),
+        superseded=grouped(
+            read("responses", "position, analyte", "role = 'sample' and not counted"), lambda row: row["injection"]
+        ),
+        stretches=stretches,
+        curves=batch_charts.calibration_curves(stored["calibrations"], stored["calibration_levels"]),
+        timeline=batch_charts.timeline(stored["injections"], checks, stretches),
+        breakthrough=batch_charts.rule_chart(checks, "breakthrough", "Share in the back section, %"),
+        duplicates=batch_charts.rule_chart(checks, "duplicate_agreement", "Difference between injections, %"),
+    )
+
+
+def _origin(parameter: Row) -> str:
+    if parameter["overridden"]:
+        return "own"
+    return "assumed" if any(word in (parameter["basis"] or "") for word in ("house", "unverified")) else "cited"
+
+
+def _rejected_over_limit(result: Row) -> float | None:
+    """The value that would have met the limit, if a rejection keeps an exceedance out of the averages."""
+    measured, limit = result["measured_mg_nm3"], result["limit_mg_nm3"]
+    if result["status"] != "rejected" or result["kind"] not in ("stack", "diffuse") or result["below_lod"]:
+        return None
+    if measured is None or limit is None:
+        return None
+    compared: float = measured * (result["oxygen_factor"] or 1)
+    return compared if round(compared, NOISE_DECIMALS) > round(limit, NOISE_DECIMALS) else None
+
+
+def _failures(checks: list[Row], findings: list[Row], method_kind: str) -> list[list[Failure]]:
+    """By rule and consequence; rejections first."""
+    hit = grouped(findings, lambda finding: finding["check_id"])
+
+    def failure(alike: list[Row]) -> Failure:
+        samples = {finding["sample_id"] for check in alike for finding in hit.get(check["check_id"], ())}
+        check = alike[0] | {"analyte": ", ".join(dict.fromkeys(filter(None, (check["analyte"] for check in alike))))}
+        return Failure(check, check_sentence(check, method_kind), sorted(samples))
+
+    def without_analyte(check: Row) -> str:
+        """A missing injection fails for every analyte in the same words, which are said once."""
+        return check_sentence(check | {"analyte": None}, method_kind) if _is_wordy(check) else str(check["check_id"])
+
+    groups = grouped(
+        (check for check in checks if check["outcome"] == "failed"),
+        lambda check: (check["action"] != "reject", list(RULES).index(check["rule"])),
+    )
+    return [[failure(alike) for alike in grouped(groups[key], without_analyte).values()] for key in sorted(groups)]
+
+
+def _is_wordy(check: Row) -> bool:
+    return check["value"] is None or RULES[check["rule"]].criterion(check["criterion"]).is_yes_or_no
+
+
+def _analyte_rows(results: list[Row], members: list[Row]) -> list[list[str]]:
+    """The results table's columns, derived analytes last, in as many tables as it takes to fit on paper."""
+    derived = {row["analyte"] for row in members}
+    analytes = sorted({result["analyte"] for result in results}, key=lambda name: (name in derived, name))
+    tables = -(-len(analytes) // _ANALYTES_ABREAST)
+    width = -(-len(analytes) // tables) if tables else 1
+    return [analytes[start : start + width] for start in range(0, len(analytes), width)]

@@ -1,0 +1,85 @@
+"""The verdict views for a few surveys, at a cost that hardly grows with the warehouse."""
+
+from collections.abc import Collection
+
+import pyarrow as pa
+
+from fumarole.reports.rows import Row, lent
+from fumarole.warehouse import catalog, loading
+from fumarole.warehouse.journal import BatchKey, Revision
+from fumarole.warehouse.loading import Connection
+from fumarole.warehouse.views import VIEWS, view_sql
+
+_SAMPLE = "region, site, sample_id, started_utc"
+_SURVEY = "region, site, survey"
+# A sample that was analysed in several batches counts once, so its twins bear on a survey whatever their label.
+_SCOPE = f"""
+    taken as (select {_SAMPLE}, survey, batch from main.samples where kind <> 'field_blank'),
+    wanted as (
+        select {_SURVEY} from chosen union select {_SURVEY} from taken semi join chosen using ({_SAMPLE})
+    ),
+    surveyed as (select * from taken semi join wanted using ({_SURVEY})),
+    members as (select * from taken semi join surveyed using ({_SAMPLE}))
+"""
+
+
+def samples_where(db: Connection, condition: str, *parameters: object) -> pa.Table:
+    query = f"select {_SAMPLE}, survey from samples where kind <> 'field_blank' and {condition}"
+    return db.sql(query, params=parameters).to_arrow_table()
+
+
+def samples_of(db: Connection, keys: Collection[BatchKey]) -> pa.Table:
+    with lent(db, "these", loading.key_table(keys)):
+        return samples_where(db, "(region, batch) in (select (region, batch) from these)")
+
+
+def former_samples(revisions: Collection[Revision]) -> pa.Table:
+    """Of revisions that the catalog no longer holds."""
+    with catalog.empty_catalog() as db:
+        loading.load_revisions(db, revisions, ["samples"])
+        return samples_where(db, "true")
+
+
+def batches_sharing(db: Connection, samples: pa.Table) -> set[BatchKey]:
+    """The batches whose verdicts these samples bear on."""
+    with lent(db, "chosen", samples):
+        return set(db.execute(f"with {_SCOPE} select distinct region, batch from members").fetchall())
+
+
+def query_surveys(db: Connection, samples: pa.Table, query: str) -> list[Row]:
+    """Runs `query` on the views as they are for the surveys of these samples. It joins `wanted` to see no others."""
+    # DuckDB cannot push such a filter through the views' windows, so their own SQL is put over a narrowed table.
+    narrowed = f"automatic_results as (select * from main.automatic_results semi join members using ({_SAMPLE}))"
+    views = [f"{name} as (\n{view_sql(name)}\n)" for name in VIEWS[VIEWS.index("results") :]]
+    with lent(db, "chosen", samples):
+        return catalog.records(db, f"with {', '.join([_SCOPE, narrowed, *views])} {query}")
+
+
+def averages(db: Connection, samples: pa.Table) -> list[Row]:
+    """Rows of `stack_emissions` and `diffuse_sites`, and those of `diffuse_points`, which have no verdict."""
+    query = f"""
+        select * from (
+            select *, 'stack' as kind from stack_emissions
+            union all by name
+            select *, 'fence' as kind, concentration_mg_nm3 as compared_mg_nm3 from diffuse_sites
+            union all by name
+            select * from diffuse_points
+        ) semi join wanted using ({_SURVEY})
+        order by site, sampled_on, survey, kind desc, point, analyte
+    """
+    return query_surveys(db, samples, query)
+
+
+def verdict_counts(db: Connection, keys: Collection[BatchKey]) -> dict[BatchKey, tuple[int, int, int]]:
+    """Per batch, how many of its verdicts are `exceeds`, `incomplete` and `complies`."""
+    query = f"""
+        select region, batch, count_if(verdict = 'exceeds')::int as exceeds,
+            count_if(verdict = 'incomplete')::int as incomplete, count_if(verdict = 'complies')::int as complies
+        from (select region, verdict, unnest(batches) as batch from verdicts semi join wanted using ({_SURVEY}))
+        group by region, batch
+    """
+    found = {
+        (row["region"], row["batch"]): (row["exceeds"], row["incomplete"], row["complies"])
+        for row in query_surveys(db, samples_of(db, keys), query)
+    }
+    return {key: found.get(key, (0, 0, 0)) for key in keys}
