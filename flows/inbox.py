@@ -10,10 +10,11 @@ from pathlib import Path
 from fumarole.methods.limits import permits_by_site
 from fumarole.methods.recipe import Recipe, load_recipe
 from fumarole.schemas.errors import Problem, Refusal, refuse
-from fumarole.schemas.inputs import MAX_FILE_BYTES, InputFile, Permit
+from fumarole.schemas.inputs import MAX_FILE_BYTES, MAX_YAML_BYTES, InputFile, Permit
 from fumarole.schemas.settings import BatchSettings
 from fumarole.schemas.summary import RefusedBatch
 from fumarole.tasks.ingest.naming import is_batch_input, sheet_files
+from fumarole.tasks.ingest.text import decode
 from fumarole.warehouse.journal import BatchKey, Revision
 from fumarole.warehouse.layout import MARKER, sha256
 from fumarole.warehouse.originals import unpack
@@ -158,7 +159,7 @@ class BatchFiles:
         settings = [file for file in self.own if file.name.lower() in _SETTINGS_NAMES]
         if len(settings) != 1:
             raise refuse("batch.yaml", f"expected one such file, found {len(settings)}")
-        return load_recipe(settings[0], self._borrow)
+        return load_recipe(_as_utf8(settings[0]), self._borrow)
 
     @property
     def key(self) -> BatchKey:
@@ -199,7 +200,14 @@ class BatchFiles:
     def _borrow(self, name: str) -> InputFile | None:
         if file := self._find(name):
             self.borrowed[name] = file
+        return file and _as_utf8(file)
+
+
+def _as_utf8(file: InputFile) -> InputFile:
+    """YAML as Notepad may have saved it, or as it was pasted from a page."""
+    if file.content.isascii() or len(file.content) > MAX_YAML_BYTES:
         return file
+    return InputFile(file.name, decode(file).replace("\xa0", " ").encode())
 
 
 @lru_cache(maxsize=32)

@@ -44,7 +44,7 @@ class Outcome:
 
     def _is_usurper(self, revision: Revision, journal: Journal | None) -> bool:
         """Other samples under a name that another folder still uses are another batch, not a new revision."""
-        last = journal.latest(revision.key) if journal else None
+        last = journal.latest(revision.key) if journal and revision.key not in journal.withdrawn else None
         if not last or last.folder == revision.folder or set(map(tuple, last.places)) & set(revision.places):
             return False
         try:

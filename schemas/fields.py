@@ -158,6 +158,7 @@ FIELDS: dict[str, Field] = {
     "desorption_pct": _number("Desorption efficiency", "%"),
     "mass_ug": _number("Analyte on the section; a result's is front + back + condensate", "µg"),
     "member": _text("An analyte that the derived one is made from"),
+    "members": _text("The analytes that a derived one is made from in this batch, tab-separated"),
     "coefficient": _number("What the member is multiplied by"),
     # Results
     "measured_mg_nm3": _number("As calculated, even when rejected", "mg/Nm³"),

@@ -82,6 +82,8 @@ class BatchSettings(Strict):
     """Its name, unique in the region. Default: the folder's name."""
     calibration: Calibration | None = None
     """Default: `rrf` with an internal standard, else `linear`."""
+    pool_calibrations: bool = False
+    """All calibration injections make one curve for the whole run, as with bracketing standards."""
     internal_standard: Name | dict[str, Name] | None = None
     """Its name in the standards and exports; or analyte: name."""
     response: Literal["area", "height"] = "area"

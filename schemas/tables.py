@@ -60,8 +60,8 @@ TABLES: dict[str, Table] = {
     "derived_members": Table("derived analyte and member", "analyte member coefficient"),
     "automatic_results": Table(
         "sample and analyte, before any reviewer's decision",
-        """method site point kind survey sample_id analyte mass_ug measured_mg_nm3 lod_mg_nm3 below_lod counted_mg_nm3
-        reported uncertainty_pct automatic_status own_status reasons started_at started_utc duration_min
+        """method site point kind survey sample_id analyte members mass_ug measured_mg_nm3 lod_mg_nm3 below_lod
+        counted_mg_nm3 reported uncertainty_pct automatic_status own_status reasons started_at started_utc duration_min
         last_injected_utc flow_nm3_h limit_mg_nm3 limit_kg_h limit_basis oxygen_reference_pct oxygen_factor
         mass_flow_threshold_kg_h min_samples max_span_h""",
     ),

@@ -26,7 +26,7 @@ class Calculation:
 
 def calculate(chunk: Chunk) -> Calculation:
     samples = correct_volumes(chunk)
-    run = order_injections(chunk.injections)
+    run = order_injections(chunk)
     responses = measure(chunk, run)
     levels = average_levels(responses)
     calibrations = calibrate(chunk, responses, levels)

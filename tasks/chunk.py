@@ -20,7 +20,7 @@ from fumarole.schemas.method import Analyte
 _WORKING_TYPES = {
     **dict.fromkeys(("key", "significant", "max_decimals"), "bigint"),
     **dict.fromkeys(("on_failure", "interferent", "disturbed", "derivation"), "varchar"),
-    **dict.fromkeys(("oxygen_blank", "own_desorption", "required", "has_limit"), "boolean"),
+    **dict.fromkeys(("oxygen_blank", "own_desorption", "required", "has_limit", "pooled"), "boolean"),
     "injected_utc": "timestamp",
 }
 _ISO_DATE = re.compile(r"\d{4}-\d{2}-\d{2}(?!\d)")
@@ -87,7 +87,7 @@ def frame(rows: Sequence[Sequence[Any]], names: Sequence[str]) -> pd.DataFrame:
 
 _SETTINGS = """region batch method method_title method_version method_kind model response_kind limit_set
     volume_correction averaging duplicate_formula timezone normal_k normal_hpa default_extract_g non_detect_share
-    significant max_decimals max_span_h span_low span_high"""
+    significant max_decimals max_span_h span_low span_high pooled"""
 
 
 def _settings(batch: ReadBatch) -> Iterator[tuple[Any, ...]]:
@@ -100,7 +100,7 @@ def _settings(batch: ReadBatch) -> Iterator[tuple[Any, ...]]:
         *(method.normal_conditions.temperature_k, method.normal_conditions.pressure_hpa),
         *(method.extract_g and method.extract_g.value, recipe.non_detect_share),
         *(method.rounding.significant, method.rounding.max_decimals, method.survey.max_span_h.value),
-        *(span and span.low, span and span.high),
+        *(span and span.low, span and span.high, recipe.settings.pool_calibrations),
     )
 
 

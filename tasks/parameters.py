@@ -50,6 +50,8 @@ def _choices(recipe: Recipe) -> Iterator[Parameter]:
         choices.append(("volume_correction", settings.volume_correction, correction.value, correction.basis))
     for name, own, usual, basis in choices:
         yield _own(name, f"{own} (the method has {usual})") if own and own != usual else Parameter(name, usual, basis)
+    if settings.pool_calibrations:
+        yield _own("pool_calibrations", "one curve for the whole run")
     if method.extract_g:
         yield Parameter("extract_g where not given", f"{method.extract_g.value:g} g", method.extract_g.basis)
 

@@ -9,9 +9,9 @@ from fumarole.tasks.chunk import Chunk
 _PASSIVE_ROLES = ("blank", "zero_air", "confirmation")
 
 
-def order_injections(injections: pd.DataFrame) -> pd.DataFrame:
+def order_injections(chunk: Chunk) -> pd.DataFrame:
     """The injections that are not excluded, each with its `position` and the `calibration` that governs it."""
-    run = injections[injections.exclude.isna()]
+    run = chunk.injections[chunk.injections.exclude.isna()]
     all_timed = run.injected_utc.notna().groupby(run.key).transform("all")
     run = run.assign(order=run.injected_utc.where(all_timed)).sort_values(["key", "order", "row"], ignore_index=True)
     active = run[~run.role.isin(_PASSIVE_ROLES)]
@@ -19,8 +19,9 @@ def order_injections(injections: pd.DataFrame) -> pd.DataFrame:
     starts = calibrating & ~calibrating.groupby(active.key).shift(fill_value=False)
     calibration = starts.reindex(run.index, fill_value=False).groupby(run.key).cumsum()
     ahead_of_the_first = calibration.eq(0) & run.role.isin(("blank", "zero_air"))
+    pooled = run.key.isin(chunk.batches.key[chunk.batches.pooled])
     return run.drop(columns="order").assign(
-        position=run.groupby("key").cumcount() + 1, calibration=calibration.mask(ahead_of_the_first, 1)
+        position=run.groupby("key").cumcount() + 1, calibration=calibration.mask(ahead_of_the_first | pooled, 1)
     )
 
 

@@ -81,6 +81,7 @@ def _levels(calc: Calculation) -> pd.DataFrame:
 
 def _results(calc: Calculation, findings: pd.DataFrame) -> pd.DataFrame:
     rows = give_status(calc.results, findings).merge(last_injections(calc), how="left", on=SAMPLE)
+    rows = rows.join(calc.chunk.members.groupby(ANALYTE).member.agg("\t".join).rename("members"), on=ANALYTE)
     shown = rows.lod_mg_nm3.where(rows.below_lod, rows.measured_mg_nm3)
     reported = [
         None

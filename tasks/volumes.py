@@ -1,9 +1,9 @@
 """Corrections of sampled gas and of stack flow to dry gas at normal conditions."""
 
-import numpy as np
 import pandas as pd
 
 from fumarole.tasks.chunk import Chunk
+from fumarole.tasks.water import saturation_hpa
 
 
 def correct_volumes(chunk: Chunk) -> pd.DataFrame:
@@ -34,9 +34,8 @@ def _normal_volume_l(s: pd.DataFrame) -> pd.Series:
 
 
 def _water_hpa(s: pd.DataFrame) -> pd.Series:
-    """Saturated (Buck's equation), unless the sheet gives less."""
-    t = s.temperature_c
-    saturated = 6.1121 * np.exp((18.678 - t / 234.5) * t / (257.14 + t))
+    """Saturated, unless the sheet gives less."""
+    saturated = saturation_hpa(s.temperature_c)
     given = s.pressure_hpa * s.moisture_pct / 100
     return given.where(given < saturated, saturated)
 

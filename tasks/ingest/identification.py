@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from difflib import SequenceMatcher
+from operator import attrgetter
 from statistics import median
 
 from fumarole.methods.recipe import Recipe
@@ -18,6 +19,7 @@ from fumarole.tasks.ingest.tables import Row, Table
 _PLACEHOLDER = re.compile(r"(unknown|unidentified|onbekend|peak|piek|未知峰?)?[#?\d.]*|n\.?a\.?")
 _SAME_TIME = 0.01
 _ALIKE = 0.8
+_MEASURED = attrgetter(*Peak._fields[Peak._fields.index("compound") :])
 
 
 class Identifier:
@@ -129,7 +131,7 @@ class Identifier:
                 peak.file,
                 peak.row,
                 names[0] if len(names) == 1 == len(claims[names[0]]) else None,
-                *peak[2:-1],
+                *_MEASURED(peak),
             )
             for peak, names in zip(export.peaks, candidates, strict=True)
         ]

@@ -1,13 +1,13 @@
 """The field sampling sheet."""
 
 import json
-import math
 from datetime import datetime
 
 from fumarole.methods.recipe import Recipe
 from fumarole.schemas.inputs import Sample
 from fumarole.schemas.names import fold
 from fumarole.tasks.ingest.tables import Row, Table
+from fumarole.tasks.water import saturation_hpa
 
 _DUCT = ("velocity_m_s", "duct_area_m2", "duct_temperature_c", "duct_pressure_hpa", "duct_moisture_pct")
 
@@ -92,8 +92,7 @@ def _check_corrections(table: Table, row: Row, recipe: Recipe, analytes: list[st
     if values.get("condensate_ug") and (is_gas or len(analytes) > 1):
         table.fault("applies only to a tube batch that measures one analyte", row.number, "condensate_ug")
     if recipe.volume_correction == "dry-standard" and {"temperature_c", "pressure_hpa"} <= values.keys():
-        t, pressure = values["temperature_c"], values["pressure_hpa"]
-        saturated = 6.1121 * math.exp((18.678 - t / 234.5) * t / (257.14 + t))
+        saturated, pressure = saturation_hpa(values["temperature_c"]), values["pressure_hpa"]
         water = min(saturated, pressure * values["moisture_pct"] / 100) if "moisture_pct" in values else saturated
         if pressure - water - (residual := values.get("residual_hpa", 0)) <= 0:
             message = f"{pressure:g} hPa leaves no dry gas after {water:.0f} hPa of water and {residual:g} hPa residual"

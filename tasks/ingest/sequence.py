@@ -18,6 +18,8 @@ STANDARD_ROLES = ("calibration", "check")
 # Under `exclude`, these are no reason to leave an injection out.
 _KEEP = frozenset("no n nee neen false onwaar 0 否 无 - – — / n/a nvt n.v.t.".split())
 _MOST_SUGGESTIONS = 50
+# Aliquots that were spiked one by one differ a little, and their amounts are averaged. More is a slip.
+_SAME_AMOUNT = 0.05
 
 
 def check_sequence(table: Table, samples: Table, standards: Table, recipe: Recipe) -> None:
@@ -40,6 +42,9 @@ def check_sequence(table: Table, samples: Table, standards: Table, recipe: Recip
             _check_preparation(table, row, recipe)
         if values.get("dilution", 1) < 1 and recipe.settings.method.casefold() in shipped_ids():
             message = f"found {values['dilution']:g}; expected 1 or more: ten times diluted is 10"
+            table.fault(message, row.number, "dilution")
+        if values.get("role") in STANDARD_ROLES and values.get("dilution", 1) != 1 and "exclude" not in values:
+            message = "a standard is taken as it was injected. List the diluted one in the standards, and empty this"
             table.fault(message, row.number, "dilution")
     _check_replicates(table, recipe)
 
@@ -159,6 +164,6 @@ def _check_replicates(table: Table, recipe: Recipe) -> None:
         first = firsts.setdefault((cell("sample_id"), cell("section"), cell("dilution", 1), cell("analyte")), row)
         for name, default in usual.items():
             here, there = cell(name, default), first.values.get(name, default)
-            if here and there and here != there:
+            if here and there and abs(here / there - 1) > _SAME_AMOUNT:
                 message = f"found {here:g}, but row {first.number} has {there:g} for the same extract"
                 table.fault(f"{message}. Correct or exclude one", row.number, name)

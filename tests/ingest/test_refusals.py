@@ -31,6 +31,7 @@ SECOND_PEAK = (PEAKS, "b1,", "f1,2026-03-17 08:20,,3.15,70,\nb1,")
         (SEQUENCE, "L1", "L01", "Did you mean 'L1'?"),
         (SEQUENCE, "dilution", "dillution", "Did you mean 'dilution'?"),
         (SEQUENCE, "front,2", "front,0.1", "expected 1 or more"),
+        (SEQUENCE, "L1,,,", "L1,,,2", "a standard is taken as it was injected"),
         (SEQUENCE, "front", "", "column section: is empty"),
         (SEQUENCE, "back,,250", "back,,", "column istd_ug: is empty"),
         (SEQUENCE, "back,,250", "front,2,200", "row 3 has 250"),

@@ -1,7 +1,7 @@
 """Real exports through the pipeline, each with a lab's own method file, against the vendor's own concentrations."""
 
 import shutil
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import NamedTuple
 
 import pytest
@@ -51,7 +51,7 @@ CASES = {
     # The report has areas for its standards and one sample only.
     "anions": Case("chromeleon/ICS-Undiluted.xls", "linear", ANIONS, 1e-13, 6),
 }
-START = datetime(2026, 3, 16, 8)
+START = datetime(2000, 1, 1, 8)
 
 
 def nominal(injection, peak):
@@ -85,18 +85,17 @@ def write_batch(folder, case):
         "analytes": {name: {"internal_standard": s, "weighting": w} for name, (s, w) in case.analytes.items()},
     }
     (folder / "own.yaml").write_text(yaml.safe_dump(method))
-    (folder / "batch.yaml").write_text("method: own.yaml\nregion: vendors\n")
+    (folder / "batch.yaml").write_text("method: own.yaml\nregion: vendors\npool_calibrations: true\n")
 
     injections = read_exports([InputFile(export.name, export.read_bytes())])
     dilutions = xcalibur_dilutions(export) if case.export.startswith("xcalibur") else {}
     internal = {standard for standard, _ in case.analytes.values() if standard}
     samples, sequence, standards, printed = [], [], [], {}
-    # The vendors fit one curve to standards from all over the run. A batch does so only if they come first.
-    for minute, injection in enumerate(sorted(injections, key=is_standard, reverse=True)):
+    for injection in injections:
         name, peaks = injection.name, [peak for peak in injection.peaks if peak.compound in case.analytes]
-        row = {"injection": name, "injected_at": START + timedelta(minutes=minute)}
+        row = {"injection": name}
         if is_standard(injection):
-            # They also fit every injection, not the levels' means, so each is a standard of its own.
+            # The vendors fit every injection, not the levels' means, so each is a standard of its own.
             sequence.append(row | {"role": "calibration", "standard": name})
             held = {peak.compound: nominal(injection, peak) for peak in peaks} | dict.fromkeys(internal, 1)
             standards += [

@@ -237,3 +237,9 @@ def test_tubes_at_the_fence_have_a_plain_mean_and_no_limit(case):
 )
 def test_nmhc_at_the_fence(case, expected):
     assert_columns(case.fence("nmhc"), {"limit_mg_nm3": expected, **EXCEEDS})
+
+
+@cases.given(tube(80, analytes=["1-hexene"]), tube(80, analytes=["1-octene"]))
+def test_a_sum_whose_members_lie_in_different_batches_is_incomplete(case):
+    assert case.stack("sum-olefins").verdict == "incomplete"
+    assert "lacks an analyte" in case.stack("sum-olefins").reasons

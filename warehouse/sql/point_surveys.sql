@@ -35,6 +35,7 @@ gathered as (
         concat_ws(', ', min(method), nullif(max(method), min(method))) as method,
         min(started_at)::date as sampled_on,
         (epoch(max(started_utc)) - epoch(min(started_utc))) / 3600 as span_h,
+        min(n_members) < list_unique(string_split(string_agg(all_members, chr(9)), chr(9))) as lacks_members,
         min(max_span_h) as max_span_h,
         coalesce(max(min_samples) filter (where averaged), max(min_samples)) as min_samples,
         min(limit_mg_nm3) as limit_mg_nm3,
@@ -91,6 +92,7 @@ select
             when round(span_h, 9) > max_span_h
                 then printf('the samples began %g h apart, more than %g h', round(span_h, 2), max_span_h)
         end,
+        case when lacks_members then 'a sample''s sum lacks an analyte that another batch measured' end,
         case when not has_oxygen then 'a sample lacks oxygen_pct for the oxygen reference' end
     ), '') as causes,
     nullif(concat_ws(

@@ -95,6 +95,7 @@ select
     lod_mg_nm3,
     counted_mg_nm3,
     mass_ug,
+    members,
     started_at,
     started_utc,
     duration_min,

@@ -27,6 +27,8 @@ select
     reasons,
     concentration_mg_nm3,
     uncertainty_pct,
+    len(string_split(members, chr(9))) as n_members,
+    string_agg(members, chr(9)) over same_sample as all_members,
     started_at,
     started_utc,
     duration_min,
@@ -46,6 +48,8 @@ qualify
     row_number() over (
         partition by region, site, point, analyte, sample_id, started_utc
         order by
+            -- Running one member again must not replace the whole sum.
+            n_members desc,
             status = 'rejected',
             contains(reasons, 'holding_time'),
             last_injected_utc desc nulls last,
