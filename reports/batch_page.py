@@ -69,10 +69,7 @@ def batch_page(db: Connection, folder: Folder, region: str, batch: str) -> str:
             origin: grouped(rows, itemgetter("parameter", "setting", "basis"))
             for origin, rows in grouped(stored["parameters"], _origin).items()
         },
-        incomplete=grouped(
-            (row for row in verdicts if row["verdict"] == "incomplete"),
-            lambda row: (row["site"], row["point"], row["survey"], row["reasons"]),
-        ),
+        incomplete=_incomplete(verdicts),
         fence_points=[row for row in means if not row["verdict"]],
         failures=_failures(checks, stored["findings"], about["method_kind"]),
         result_of={(result["sample_id"], result["analyte"]): result for result in results},
@@ -92,6 +89,18 @@ def batch_page(db: Connection, folder: Folder, region: str, batch: str) -> str:
         breakthrough=batch_charts.rule_chart(checks, "breakthrough", "Share in the back section, %"),
         duplicates=batch_charts.rule_chart(checks, "duplicate_agreement", "Difference between injections, %"),
     )
+
+
+def _incomplete(verdicts: list[Row]) -> dict[tuple[str, str, str, str], list[str]]:
+    """The points that have the same site, survey, analytes and causes."""
+    rows = (row for row in verdicts if row["verdict"] == "incomplete")
+    points: dict[tuple[str, str, str, str], list[str]] = {}
+    for (site, point, survey, reasons), alike in grouped(
+        rows, itemgetter("site", "point", "survey", "reasons")
+    ).items():
+        analytes = ", ".join(row["analyte"] for row in alike)
+        points.setdefault((site, survey, analytes, reasons), []).append(point or "fence")
+    return points
 
 
 def _origin(parameter: Row) -> str:

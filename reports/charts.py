@@ -103,8 +103,8 @@ def panels(
         width = cell_width - left - right
         for height in heights:
             axes = figure.add_axes((x / WIDTH_IN, (top - height) / total, width / WIDTH_IN, height / total))
-            for axis in (axes.xaxis, axes.yaxis):
-                axis.set_major_locator(MaxNLocator(4 if height > 1 else 2, steps=[1, 2, 5, 10]))
+            for axis, bins in ((axes.xaxis, 4 if width < 3 else 6), (axes.yaxis, 5 if height > 1 else 2)):
+                axis.set_major_locator(MaxNLocator(bins, steps=[1, 2, 5, 10]))
                 axis.set_major_formatter(FuncFormatter(_tick))
             axes.xaxis.set_label_coords(0.5, -0.26 / height)
             axes.yaxis.set_label_coords(-(left - 0.16) / width, 0.5)

@@ -19,7 +19,7 @@ _SCOPE = f"""
         select {_SURVEY} from chosen union select {_SURVEY} from taken semi join chosen using ({_SAMPLE})
     ),
     surveyed as (select * from taken semi join wanted using ({_SURVEY})),
-    members as (select * from taken semi join surveyed using ({_SAMPLE}))
+    involved as (select * from taken semi join surveyed using ({_SAMPLE}))
 """
 
 
@@ -43,13 +43,13 @@ def former_samples(revisions: Collection[Revision]) -> pa.Table:
 def batches_sharing(db: Connection, samples: pa.Table) -> set[BatchKey]:
     """The batches whose verdicts these samples bear on."""
     with lent(db, "chosen", samples):
-        return set(db.execute(f"with {_SCOPE} select distinct region, batch from members").fetchall())
+        return set(db.execute(f"with {_SCOPE} select distinct region, batch from involved").fetchall())
 
 
 def query_surveys(db: Connection, samples: pa.Table, query: str) -> list[Row]:
     """Runs `query` on the views as they are for the surveys of these samples. It joins `wanted` to see no others."""
     # DuckDB cannot push such a filter through the views' windows, so their own SQL is put over a narrowed table.
-    narrowed = f"automatic_results as (select * from main.automatic_results semi join members using ({_SAMPLE}))"
+    narrowed = f"automatic_results as (select * from main.automatic_results semi join involved using ({_SAMPLE}))"
     views = [f"{name} as (\n{view_sql(name)}\n)" for name in VIEWS[VIEWS.index("results") :]]
     with lent(db, "chosen", samples):
         return catalog.records(db, f"with {', '.join([_SCOPE, narrowed, *views])} {query}")
