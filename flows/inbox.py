@@ -161,7 +161,7 @@ class BatchFiles:
             raise refuse("batch.yaml", f"expected one such file, found {len(settings)}")
         return load_recipe(_as_utf8(settings[0]), self._borrow)
 
-    @property
+    @cached_property
     def key(self) -> BatchKey:
         settings = self.recipe.settings
         return (
@@ -218,6 +218,7 @@ def _permit_rows(file: InputFile, *reading: str | None) -> dict[str, list[Permit
     return permits_by_site(read_permits(file, BatchSettings.model_validate({"method": "-", "region": "-", **options})))
 
 
+@lru_cache(maxsize=1024)
 def _is_own(name: str) -> bool:
     return name.lower() in _SETTINGS_NAMES or is_batch_input(name)
 

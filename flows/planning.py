@@ -74,7 +74,9 @@ def make_plan(job: Job, journal: Journal | None, on_work: Callable[[], object] =
     plan.seen = {source.folder for source in found.sources.values()}
     reader = FolderReader()
     claims: dict[BatchKey, list[str]] = defaultdict(list)
-    for source in found.sources.values():
+    # New folders first: the sooner work is found, the more of the server's start passes during the search.
+    stored = {history[-1].folder for history in journal.revisions.values()} if journal else set()
+    for source in sorted(found.sources.values(), key=lambda source: source.folder in stored):
         try:
             files = reader.open(source)
             if is_arriving(files, job.settle_s):

@@ -1,8 +1,8 @@
 """Which rows under a header are data, which are totals or remarks, and which are broken."""
 
 import re
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 from fumarole.tasks.ingest.grids import Cell, Grid, cell_text
 from fumarole.tasks.ingest.headers import Heading, choices, key
@@ -27,10 +27,11 @@ class Line(NamedTuple):
 class Body:
     def __init__(self, grid: Grid, top: int, header: list[str], headings: Mapping[int, Heading]) -> None:
         self._delimiter, self._header, self._headings = grid.delimiter, header, headings
+        text_of: Callable[[Any], str] = str.strip if grid.delimiter else cell_text
         self._rows = [
             (number, cells, filled)
             for number, cells in enumerate(grid.rows[top + 1 :], top + 2)
-            if (filled := list(filter(None, map(cell_text, cells))))
+            if (filled := list(filter(None, map(text_of, cells))))
         ]
         tabular = [row for row in self._rows if len(row[2]) > 1 and not _REMARK.match(row[2][0])]
         self._last = tabular[-1][0] if tabular else 0

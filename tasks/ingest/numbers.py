@@ -22,6 +22,7 @@ _AS_POINT, _AS_COMMA = (
 )
 # Most cells: no reading but the obvious one.
 _PLAIN = re.compile(r"[0-9]{1,15}(?:\.(?:[0-9]{1,2}|[0-9]{4,17}))?")
+_PLAIN_WITH_POINT = re.compile(r"[0-9]{1,15}(?:\.[0-9]{1,17})?")
 _POINT_DIGITS = str.maketrans("", "", "," + _SPACING)
 _COMMA_DIGITS = str.maketrans(",", ".", "." + _SPACING)
 
@@ -70,10 +71,11 @@ class Numbers:
         self.mark = next(iter(self.shown)) if len(self.shown) == 1 else setting or (None if self.shown else batch)
         # Between commas, a bare 1.234 has a decimal point. A quoted "1,234" may still be either.
         self._bare_point = delimiter == "," and not self.shown and not setting
+        self._is_plain = (_PLAIN_WITH_POINT if self._bare_point or self.mark == "point" else _PLAIN).fullmatch
 
     def read_or_none(self, cell: Cell, row: int | None = None, column: str | None = None) -> float | None:
         """None for a cell that is no number; a refusal for one that may be either of two."""
-        if isinstance(cell, str) and _PLAIN.fullmatch(cell):
+        if isinstance(cell, str) and self._is_plain(cell):
             return float(cell)
         point, comma = readings(cell)
         if point is None or comma is None or point == comma:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 
 from fumarole.methods.loading import shipped_ids
 from fumarole.methods.recipe import Recipe
@@ -100,6 +101,7 @@ def make_injections(table: Table, matched: dict[int, ExportInjection]) -> list[I
     return injections
 
 
+@lru_cache(maxsize=4096)
 def _key(name: str) -> str:
     return " ".join(name.casefold().split())
 

@@ -87,7 +87,8 @@ class Table:
 
     def numbers(self, setting: DecimalMark | None = None, batch: DecimalMark | None = None) -> Numbers:
         numeric = [(index, heading) for index, heading in self.headings.items() if heading.column.kind == "number"]
-        cells = [bare_number(cells[index], heading) for _, cells in self._body for index, heading in numeric]
+        distinct = ((heading, {cells[index] for _, cells in self._body}) for index, heading in numeric)
+        cells = [bare_number(cell, heading) for heading, found in distinct for cell in found]
         # No run lasts a thousand minutes, so a retention time's mark is a decimal one.
         times = [index for index, heading in numeric if heading.column.name == "rt_min" and heading.factor == 1]
         cells += [
@@ -99,12 +100,18 @@ class Table:
         """`nothing` holds the words for an empty cell outside text columns."""
         required = [column.name for column in self.columns if column.required]
         timed = [column for column in self.columns if column.kind == "time" and self.heading(column.name)]
+        # Names, times and conditions repeat down a column, so each text is read once.
+        readers = [(index, heading, _slot(heading), dict[Cell, object]()) for index, heading in self.headings.items()]
         for number, cells in self._body:
             others = {name: text for index, name in self.other_headers.items() if (text := cell_text(cells[index]))}
-            row = Row(number, {}, others, set())
-            for index, heading in self.headings.items():
-                if cells[index] != "":
-                    self._read_cell(row, cells[index], heading, numbers, nothing)
+            row = Row(number, values := {}, others, set())
+            for index, heading, slot, known in readers:
+                if (cell := cells[index]) in known:
+                    values[slot] = known[cell]
+                elif cell != "" and (value := self._read_cell(row, cell, heading, numbers, nothing)) != "":
+                    values[slot] = value
+                    if type(cell) is str:
+                        known[cell] = value
             for column in timed:
                 self._join_day(row, column.name)
             self.require(row, required, "every row needs it")
@@ -119,10 +126,11 @@ class Table:
     def moments(self) -> list[Moment]:
         return [value for row in self.rows for value in row.values.values() if isinstance(value, Moment)]
 
-    def _read_cell(self, row: Row, cell: Cell, heading: Heading, numbers: Numbers, nothing: frozenset[str]) -> None:
+    def _read_cell(self, row: Row, cell: Cell, heading: Heading, numbers: Numbers, nothing: frozenset[str]) -> object:
+        """An empty text for a cell that is empty or faulty."""
         column, text = heading.column, cell_text(cell)
         if not text or (column.kind != "text" and text.lower() in nothing):
-            return
+            return ""
         try:
             if column.kind == "text":
                 value: object = _plain_text(text)
@@ -135,9 +143,8 @@ class Table:
         except BadCell as bad:
             self.fault(str(bad), row.number, column.name)
             row.faulty.update((column.name, *column.day_of))
-            return
-        if value != "":
-            row.values[_slot(heading)] = value
+            return ""
+        return value
 
     def _join_day(self, row: Row, name: str) -> None:
         """A time of day gets the date of its own date column; an end without one gets the start's."""

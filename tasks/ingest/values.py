@@ -21,7 +21,7 @@ class BadCell(Exception):
 
 def bare_number(cell: Cell, heading: Heading) -> Cell:
     """Without a unit that only repeats the header's: `99.5 %`."""
-    if not heading.column.units or not isinstance(cell, str):
+    if not heading.column.units or not isinstance(cell, str) or cell.replace(".", "").isdecimal():
         return cell
     parts = _WITH_UNIT.fullmatch(cell.strip())
     if not parts or conversions(heading.column).get(key(parts[2])) != (heading.factor, heading.offset):

@@ -42,9 +42,10 @@ def trimmed(row: Row) -> Row:
 
 
 def path_parts(path: str) -> list[str]:
-    return [part for part in re.split(r"[\\/]", path.strip()) if part] or [""]
+    return [part for part in path.strip().replace("\\", "/").split("/") if part] or [""]
 
 
+@lru_cache(maxsize=4096)
 def data_file_name(path: str) -> str:
     r"""`C:\data\run 1.5.D\` is `run 1.5`."""
     name = path_parts(path)[-1]
