@@ -4,7 +4,7 @@ import hashlib
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from fumarole.methods.loading import load_method, shipped_ids
@@ -76,7 +76,7 @@ def _shipped_names() -> frozenset[str]:
     return frozenset(name for method in shipped_ids() for name in names_of(load_method(method)))
 
 
-def unused_permit_notes(sheets: PermitSheets, recipe: Recipe, places: Iterable[Place], chosen: Permits) -> list[str]:
+def unused_permit_notes(sheets: PermitSheets, recipe: Recipe, places: Sequence[Place], chosen: Permits) -> list[str]:
     """A permit that misses by its spelling or dates would silently leave the method's laxer limit in place."""
     covered = {place for place, _ in chosen}
     notes = set()
@@ -88,11 +88,23 @@ def unused_permit_notes(sheets: PermitSheets, recipe: Recipe, places: Iterable[P
             for row in strange
             if fold(row.analyte) not in _shipped_names()
         }
-        if place not in covered and any(recipe.analyte_id(row.analyte) for row in rows):
-            notes.add(
-                f"No permit row of {place.site} covers {place.point} on {place.sampled_on}: the method's limit applies."
-            )
+        # A site with permits for its stacks alone is usual at the fence, and the other way round.
+        alike = (row for row in rows if bool(row.point) == (place.kind == "stack"))
+        if place not in covered and any(recipe.analyte_id(row.analyte) for row in alike):
+            where = f"{place.site} covers {place.point} on {place.sampled_on}"
+            notes.add(f"No permit row of {where}: the method's limit applies.")
+    for site in {place.site for place in places if not any(fold(place.site) in sheet for sheet in sheets)}:
+        numbered_alike = (
+            rows[0].site for sheet in sheets for rows in sheet.values() if _digits(rows[0].site) == _digits(site)
+        )
+        if hint := suggest(site, numbered_alike, cutoff=0.88):
+            notes.add(f"No permit names '{site}': the method's limits apply.{hint}")
     return sorted(notes)
+
+
+@lru_cache(maxsize=65536)
+def _digits(name: str) -> str:
+    return "".join(filter(str.isdigit, name))
 
 
 def permits_digest(chosen: Permits) -> str:

@@ -23,6 +23,7 @@ FEWEST_FOR_LIMITS = 8
 # In standard deviations: d₂ of the chart for individual values.
 _MEAN_RANGE_OF_TWO = 1.128
 _PLAIN = Series("o", "●", charts.BLUE)
+_BLANKS = {"lab_blank": _PLAIN, "field_blank": Series("s", "■", "#b86e00")}
 
 
 class Factors(NamedTuple):
@@ -47,7 +48,7 @@ def control_page(db: Connection, folder: Folder, region: str, method: str) -> st
     place = {row["batch"]: at for at, row in enumerate(batches)}
     with lent(db, "these", key_table([(region, name) for name in place])):
         of_these = "semi join these using (region, batch) where region = ? and"
-        checks = records(db, f"from qc_checks {of_these} rule in ('check_drift', 'lab_blank')", [region])
+        checks = records(db, f"from qc_checks {of_these} rule in ('check_drift', 'lab_blank', 'field_blank')", [region])
         curves = records(db, f"from calibrations {of_these} slope > 0", [region])
     for row in (*checks, *curves):
         row["at"] = place[row["batch"]]
@@ -94,13 +95,13 @@ def _control_charts(batches: list[Row], checks: list[Row], factors: list[Factors
         name = charts.shortened(analyte, 22)
         drift.set_title(f"{name}: drift, %")
         response.set_title("Response factor, % off the mean", weight="normal")
-        blank.set_title("Blank, % of the lowest standard", weight="normal")
+        blank.set_title("Blanks, % of what is allowed", weight="normal")
         if own := judged.get((analyte, "check_drift")):
             draw_drift(drift, [(check["at"], check) for check in own], {analyte: _PLAIN})
         else:
             _empty(drift, "no check standard")
         _draw_factors(response, [own for own in factors if own.analyte == analyte], looks)
-        _draw_blanks(blank, judged.get((analyte, "lab_blank"), []))
+        _draw_blanks(blank, [check for rule in _BLANKS for check in judged.get((analyte, rule), [])])
     ticks = sorted({0, len(batches) // 2, len(batches) - 1})
     margin = max(0.5, 0.13 * len(batches))
     for [axes] in cells:
@@ -139,11 +140,12 @@ def _draw_factors(axes: Axes, factors: list[Factors], looks: dict[str, Series]) 
 
 
 def _draw_blanks(axes: Axes, checks: list[Row]) -> None:
-    known = [check for check in checks if check["value"] is not None]
+    known = [(check, (check["at"], 100 * check["value"] / check["high"])) for check in checks if check["high"]]
     if not known:
         _empty(axes, "no blank")
         return
-    charts.points(axes, ((check["at"], check["value"]) for check in known), _PLAIN)
-    charts.rings(axes, ((check["at"], check["value"]) for check in known if check["outcome"] == "failed"))
-    charts.limit_line(axes, min(check["high"] for check in known))
-    charts.from_zero(axes, (max(check["value"], check["high"]) for check in known))
+    for rule, look in _BLANKS.items():
+        charts.points(axes, (point for check, point in known if check["rule"] == rule), look)
+    charts.rings(axes, (point for check, point in known if check["outcome"] == "failed"))
+    charts.limit_line(axes, 100)
+    charts.from_zero(axes, [100, *(share for _, (_, share) in known)])

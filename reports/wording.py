@@ -22,7 +22,8 @@ def number(value: float | None, significant: int = 3, unlike: float | None = Non
 
 def check_sentence(check: Mapping[str, Any], method_kind: str) -> str:
     """A row of `qc_checks` as "Tube 006, 1-hexene: 5.1 % in the back section; at most 5 % is allowed, LUC §3.3"."""
-    return f"{check_subject(check, method_kind)}: {check_finding(check)}, {check['basis']}"
+    basis = {"house": "house rule", "batch.yaml": "as batch.yaml sets it"}.get(check["basis"], check["basis"])
+    return f"{check_subject(check, method_kind)}: {check_finding(check)}, {basis}"
 
 
 def check_subject(check: Mapping[str, Any], method_kind: str) -> str:
@@ -44,7 +45,7 @@ def check_finding(check: Mapping[str, Any]) -> str:
     description = criterion.description[0].lower() + criterion.description[1:]
     detail = f" ({check['detail']})" if check["detail"] else ""
     if check["value"] is None:
-        return f"{check['detail'] or 'no data'}, so it is not known whether {description}"
+        return str(check["detail"] or f"no data to show that {description}")
     if criterion.is_yes_or_no:
         return (description if check["outcome"] == "passed" else criterion.finding) + detail
     # To three digits nearly every r is 1.

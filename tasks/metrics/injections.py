@@ -55,7 +55,8 @@ def ion_ratio(calc: Calculation) -> Iterator[pd.DataFrame]:
         # Without any qualifier, the first one's row says that the rule was not assessed.
         judged = judged if number == 1 else judged[expected.notna()]
         worst = judged.groupby(RESULT, as_index=False).agg(off=("off", "max"))
-        yield metric("ion_ratio", worst, OF_RESULT, worst.off, detail=f"qualifier {number}")
+        detail = np.where(worst.off.isna(), f"no ratio of qualifier {number} to compare", f"qualifier {number}")
+        yield metric("ion_ratio", worst, OF_RESULT, worst.off, detail=detail)
 
 
 def _peaks_of_detected(calc: Calculation, *means: str) -> pd.DataFrame:

@@ -55,9 +55,11 @@ def dew_point(calc: Calculation) -> Iterator[pd.DataFrame]:
         "str"
     )
     detail = rows.moisture_removal + " needs " + lacking
-    yield metric("dew_point", rows, OF_SAMPLE, rows.dew_point_c, detail=detail)
+    unknown = rows.dew_point_c.isna()
+    yield metric("dew_point", rows, OF_SAMPLE, rows.dew_point_c, detail=detail.mask(unknown, "no dew point is given"))
     rows = rows[rows.margin_c.notna()]
     margin = rows.ambient_c - rows.dew_point_c
+    detail = detail[rows.index].mask(margin.isna(), "the dew point cannot be compared with the ambient temperature")
     yield metric("dew_point", rows, OF_SAMPLE, margin, criterion="ambient", threshold=rows.margin_c, detail=detail)
 
 

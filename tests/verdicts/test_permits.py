@@ -155,3 +155,20 @@ def ester(analyte):
 def test_the_mass_flow_threshold_is_shown_and_moves_no_verdict(case, expected):
     row = case.stack(expected[0])
     assert (row.analyte, row.mass_flow_threshold_kg_h, row.above_mass_flow, row.verdict) == expected
+
+
+@cases.each(
+    {
+        "site": (permitted(site="Plantt", limit_mg_nm3=50), "Did you mean 'Plantt'?"),
+        "point": (permitted(point="P7", limit_mg_nm3=50), "No permit row of Plant covers P1"),
+        "dates": (permitted(valid_to="2025-12-31", limit_mg_nm3=50), "covers P1 on 2026-06-15"),
+        "analyte": (methanol().permit("ethanol", limit_mg_nm3=50), "'ethanol' is no analyte of hjt33-methanol"),
+    }
+)
+def test_a_permit_that_just_misses_is_pointed_out(case, expected):
+    assert expected in case.one("notes").note
+
+
+@cases.given(methanol().permit("metanol", limit_mg_nm3=50))
+def test_a_misspelt_analyte_in_a_permit_refuses_the_batch(case):
+    assert "Did you mean 'methanol'?" in case.problems
