@@ -17,6 +17,7 @@ EXCEEDANCE_EVENT = "fumarole.limit.exceeded"
 _MARKUP = re.compile(r"[^\w .,;/%=-]|_")
 _MAX_LABEL = 400
 _DRAIN_TIMEOUT_S = 30
+_TIMEOUT_PER_EVENT_S = 0.1
 
 
 def announce(outcome: Outcome) -> bool:
@@ -25,16 +26,16 @@ def announce(outcome: Outcome) -> bool:
         create_markdown_artifact(_markdown(outcome), key="fumarole-summary", description=outcome.tally())
     for row in (rows := exceedances(outcome)):
         _emit(row)
-    return not rows or drain()
+    return not rows or drain(_DRAIN_TIMEOUT_S + _TIMEOUT_PER_EVENT_S * len(rows))
 
 
 def exceedances(outcome: Outcome) -> list[dict[str, Any]]:
     return [row for row in outcome.attention if row["verdict"] == "exceeds"]
 
 
-def drain() -> bool:
+def drain(timeout_s: float = _DRAIN_TIMEOUT_S) -> bool:
     """Sends the logs and events that Prefect has queued, task states among them. Whether that ended in time."""
-    waits: list[Any] = [worker.drain_all(timeout=_DRAIN_TIMEOUT_S) for worker in (EventsWorker, APILogWorker)]
+    waits: list[Any] = [worker.drain_all(timeout=timeout_s) for worker in (EventsWorker, APILogWorker)]
     return not any(unfinished for _, unfinished in waits)
 
 

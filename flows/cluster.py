@@ -4,6 +4,7 @@ import asyncio
 import logging
 import os
 import time
+from collections import UserList
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,7 +15,6 @@ import httpx
 from prefect import Task, get_run_logger
 from prefect.client.orchestration import get_client
 from prefect.context import SettingsContext, hydrated_context
-from prefect.utilities.annotations import quote
 from prefect_dask.task_runners import DaskTaskRunner
 
 from fumarole.flows.announcing import drain
@@ -38,9 +38,10 @@ def on_cluster(
         shared = [str(staging), *(os.path.abspath(path) for path in job.paths)]  # noqa: PTH100
         reporting = _check_workers(client, shared)
         sizes = {}
-        for sources in plan.chunks(threads):
+        # Dask would take a plain list apart in search of futures, and it breaks what Prefect has quoted.
+        for sources in map(UserList, plan.chunks(threads)):
             if reporting:
-                parameters = {"sources": quote(sources), "staging": staging, "settle_s": job.settle_s}
+                parameters = {"sources": sources, "staging": staging, "settle_s": job.settle_s}
                 future = runner.submit(task, parameters).wrapped_future
             else:
                 future = client.submit(task.fn, sources, staging, job.settle_s, pure=False)

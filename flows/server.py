@@ -4,14 +4,12 @@ import os
 import subprocess
 import sys
 import tempfile
-from contextlib import suppress
 from pathlib import Path
 from types import TracebackType
 from typing import Self
 
 from fumarole.schemas.errors import FumaroleError
 
-_STOP_TIMEOUT_S = 20
 _LOOPBACK = "127.0.0.1"
 
 
@@ -87,9 +85,6 @@ class OwnServer:
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         if self._process:
-            with suppress(subprocess.TimeoutExpired):
-                # One that was never used has nothing to save.
-                self._process.communicate(timeout=_STOP_TIMEOUT_S if self._url else 0)
-            self._process.kill()
-            self._process.wait()
+            # Never killed: it may be migrating Prefect's database. It has a time limit of its own.
+            self._process.communicate()
         self._log.close()

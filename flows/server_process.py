@@ -10,21 +10,28 @@ import socket
 import sys
 import threading
 import time
+from contextlib import suppress
 
-_GRACE_S = 15
+_START_GRACE_S = 120
+_STOP_GRACE_S = 60
+_STALLED_S = 5
 
 
 def main() -> None:
     ready = os.fdopen(os.dup(sys.stdout.fileno()), "w")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    serving, closed = threading.Event(), threading.Event()
-    threading.Thread(target=_watch_input, args=(serving, closed), daemon=True).start()
+    starting, serving, closed = threading.Event(), threading.Event(), threading.Event()
+    threading.Thread(target=_watch_input, args=(starting, serving, closed), daemon=True).start()
     full = "full" in sys.argv[1:]
     listener = socket.create_server(("127.0.0.1", 0))
     url = f"http://127.0.0.1:{listener.getsockname()[1]}/api"
     os.environ.update(PREFECT_SERVER_UI_ENABLED=str(full), PREFECT_SERVER_UI_API_URL=url)
     # By default any page that is open in a browser on this machine could call it.
     os.environ.setdefault("PREFECT_SERVER_CORS_ALLOWED_ORIGINS", url.removesuffix("/api"))
+    if not full:
+        # Nobody watches it, so it can save in bulk: while it writes to SQLite, a client is told to wait.
+        for service in ("TASK_RUN_RECORDER", "EVENT_PERSISTER"):
+            os.environ.setdefault(f"PREFECT_SERVER_SERVICES_{service}_BATCH_SIZE", "200")
 
     # Collecting garbage among imports that all stay costs a fifth of the start.
     gc.disable()
@@ -41,6 +48,7 @@ def main() -> None:
     async def serve() -> None:
         # Two servers must not migrate one new database at once.
         with FileLock(home / "fumarole-start.lock"):
+            starting.set()
             running = asyncio.create_task(server.serve([listener]))
             while not server.started and not running.done():
                 await asyncio.sleep(0.02)
@@ -48,9 +56,11 @@ def main() -> None:
         gc.enable()
         serving.set()
         if server.started:
-            print(url, file=ready, flush=True)
+            with suppress(BrokenPipeError):
+                print(url, file=ready, flush=True)
         while not closed.is_set() and not running.done():
             await asyncio.sleep(0.02)
+        await _work_off_events()
         server.should_exit = True
         await running
 
@@ -59,13 +69,28 @@ def main() -> None:
     os._exit(0)
 
 
-def _watch_input(serving: threading.Event, closed: threading.Event) -> None:
+async def _work_off_events() -> None:
+    """Prefect drops the events that are still queued when it stops, and task states with them."""
+    from prefect.server.utilities.messaging.memory import METRICS
+
+    last, since = None, time.monotonic()
+    while time.monotonic() - since < _STALLED_S:
+        counts = dict(METRICS.get("events", {}))
+        if counts != last:
+            last, since = counts, time.monotonic()
+        elif counts.get("consumed", 0) >= counts.get("published", 0):
+            return
+        await asyncio.sleep(0.05)
+
+
+def _watch_input(starting: threading.Event, serving: threading.Event, closed: threading.Event) -> None:
     while os.read(sys.stdin.fileno(), 1):
         pass
     closed.set()
-    # A start that is under way may be migrating Prefect's database, which is better finished.
-    serving.wait(_GRACE_S)
-    time.sleep(_GRACE_S)
+    if starting.is_set():
+        # It may be migrating Prefect's database, which is better finished.
+        serving.wait(_START_GRACE_S)
+        time.sleep(_STOP_GRACE_S)
     os._exit(1)
 
 
