@@ -12,6 +12,7 @@ import httpx
 import pytest
 
 from fumarole.flows.server import OwnServer, prepare_environment
+from support.processes import wait_for
 
 # Prefect reads its home when it is imported, which may be before any fixture runs.
 HOME = os.environ["PREFECT_HOME"] = tempfile.mkdtemp(prefix="prefect-home-")
@@ -39,9 +40,12 @@ def prefect_url(monkeypatch):
 
 
 def api(url, path, **body):
-    response = httpx.post(f"{url}/{path}", json=body, timeout=120, trust_env=False)
-    response.raise_for_status()
-    return response.json()
+    def answer():
+        response = httpx.post(f"{url}/{path}", json=body, timeout=120, trust_env=False)
+        # Its way of saying that SQLite is busy.
+        return None if response.status_code == 503 else response
+
+    return wait_for(answer).raise_for_status().json()
 
 
 def flow_runs(url, warehouse):

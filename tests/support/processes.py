@@ -9,6 +9,7 @@ import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
+from unittest import mock
 
 import psutil
 
@@ -46,7 +47,14 @@ def _begin(log, environment, work, arguments):
 
 
 def command(*arguments):
-    """`fumarole`, for a fork."""
+    """`fumarole`, for a fork. It draws no pages, which would double the time of most tests."""
+    from fumarole.flows import publishing
+
+    publishing.is_reported = lambda _: True
+    whole_command(*arguments)
+
+
+def whole_command(*arguments):
     from fumarole._cli import main
 
     sys.argv = ["fumarole", *map(str, arguments)]
@@ -61,7 +69,10 @@ class Child:
         self._family = set()
         if callable(work):
             fork = _FORKS.Process(target=_begin, args=(self._log.name, dict(os.environ), work, arguments))
-            fork.start()
+            # The first start imports Prefect for all later forks, and it would remember this test's server.
+            with mock.patch.dict(os.environ):
+                os.environ.pop("PREFECT_API_URL", None)
+                fork.start()
             self.pid, self.status = fork.pid, lambda: fork.exitcode
         else:
             program = subprocess.Popen(

@@ -1,0 +1,161 @@
+"""What goes wrong in a child process. The faults are put into `os`, so the product needs no hooks."""
+
+import errno
+import json
+import os
+import pickle
+import resource
+import signal
+import sys
+import threading
+from pathlib import Path
+from unittest import mock
+
+import duckdb
+
+from fumarole.flows import planning, steps
+from fumarole.schemas.errors import WarehouseError
+from fumarole.warehouse import loading
+from fumarole.warehouse.layout import sha256
+from support import warehouses
+from support.processes import command
+
+
+def _before_disk_steps(hook):
+    """Calls `hook(call, path)` ahead of every call that makes something durable or visible."""
+
+    def watch(name):
+        real = getattr(os, name)
+
+        def watched(*arguments, **options):
+            hook(name, os.readlink(f"/proc/self/fd/{arguments[0]}") if name == "fsync" else str(arguments[1]))  # noqa: PTH115
+            return real(*arguments, **options)
+
+        setattr(os, name, watched)
+
+    for name in ("fsync", "rename", "replace"):
+        watch(name)
+
+
+def _remembering(evaluate):
+    """Crash tests store the same batches dozens of times. They are calculated once; all the writing is real."""
+
+    def remembered(batches):
+        key = sha256(repr([(batch.name, batch.rows) for batch in batches]).encode())
+        if not (path := Path(os.environ["REMEMBERED_TABLES"], key)).exists():
+            path.write_bytes(pickle.dumps(evaluate(batches)))
+        return pickle.loads(path.read_bytes())
+
+    return remembered
+
+
+def store(inbox, folder):
+    with mock.patch.object(steps, "evaluate", _remembering(steps.evaluate)):
+        warehouses.store(inbox, folder)
+
+
+def _store_singly(inbox, folder):
+    planning.CHUNK_BATCHES = 1
+    store(inbox, folder)
+
+
+def store_traced(inbox, folder):
+    trace = []
+    _before_disk_steps(lambda *step: trace.append(step))
+    store(inbox, folder)
+    print(json.dumps(trace))
+
+
+def store_killed_at_step(number, inbox, folder):
+    countdown = iter(range(number, -1, -1))
+    _before_disk_steps(lambda *_: next(countdown) or os.kill(os.getpid(), signal.SIGKILL))
+    store(inbox, folder)
+
+
+def store_killed_at_call(number, inbox, folder):
+    """At the n-th call made by the warehouse's code: a moment that a seed can name. Without one, counts them."""
+    calls = 0
+
+    def count(frame, event, _):
+        nonlocal calls
+        if event == "c_call" and frame.f_globals.get("__name__", "").startswith("fumarole.warehouse"):
+            calls += 1
+            if calls == number:
+                os.kill(os.getpid(), signal.SIGKILL)
+
+    sys.setprofile(count)
+    _store_singly(inbox, folder)
+    print(calls)
+
+
+def command_killed_at_commit(number, *arguments):
+    """With a batch to a chunk, just before that commit is published."""
+    planning.CHUNK_BATCHES = 1
+    _before_disk_steps(lambda _, path: path.endswith(f"commits/{number:08d}") and os.kill(os.getpid(), signal.SIGKILL))
+    command(*arguments)
+
+
+def command_with_hiccups(endings, *arguments):
+    """The first write of a file with each of these endings fails."""
+    left = set(endings)
+
+    def fail_once(_, path):
+        for ending in [ending for ending in left if path.endswith(ending)]:
+            left.remove(ending)
+            raise OSError(errno.EIO, os.strerror(errno.EIO), path)
+
+    _before_disk_steps(fail_once)
+    command(*arguments)
+
+
+def command_interrupted_in_a_query(*arguments):
+    def endless(db, _):
+        # While another thread has the work, DuckDB does not look for signals.
+        db.execute("set threads = 1")
+        threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
+        db.execute("select count(*) from range(1e15::bigint) where range % 7 = 3")
+
+    loading.load_journal = endless
+    command(*arguments)
+
+
+def command_without(module, *arguments):
+    sys.modules[module] = None
+    command(*arguments)
+
+
+def store_within(most_bytes, inbox, folder):
+    """Stands in for a full disk where none can be mounted."""
+    resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes))
+    try:
+        store(inbox, folder)
+    except (OSError, WarehouseError) as error:
+        sys.exit(str(error))
+
+
+def hold_open(path, read_only):
+    with duckdb.connect(path, read_only=read_only) as db:
+        if not read_only:
+            db.execute("create table scribbles as select 1 as one")
+        print("holding", db.execute("select count(*) from batches").fetchone()[0], flush=True)
+        signal.pause()
+
+
+def blind_dask_workers(address, hidden):
+    """As on another machine: they get no answer from the Prefect server, and do not see the folder `hidden`."""
+    from distributed import Client
+
+    with Client(address) as client:
+        client.run(_blind, hidden)
+
+
+def _blind(hidden):
+    from prefect.client.orchestration import SyncPrefectClient
+
+    SyncPrefectClient.api_healthcheck = lambda _: ConnectionRefusedError()
+    Path.exists = lambda path, **_: str(path) != hidden and os.path.exists(path)  # noqa: PTH110
+
+
+def dask_setup(worker):
+    """Dask calls this in a worker that preloads this module: it dies halfway through staging its first chunk."""
+    _before_disk_steps(lambda _, path: Path(path).name == "originals.zip" and os.kill(os.getpid(), signal.SIGKILL))
