@@ -22,7 +22,7 @@ def nightly(
     warehouse: str,
     region: str | None = None,
     settle_s: Annotated[float, Field(ge=0)] = SETTLE_S,
-    workers: Annotated[int, Field(ge=1)] = 1,
+    workers: Annotated[int, Field(ge=1)] | None = None,
 ) -> State[Any]:
     """Processes the new and changed batches of an inbox.
 
@@ -31,7 +31,7 @@ def nightly(
         warehouse: The absolute path of the warehouse.
         region: Only the batches of this region.
         settle_s: A batch with a file that changed fewer seconds ago waits for the next run.
-        workers: Local processes that calculate.
+        workers: Local processes that calculate. Default: one for each 500 batches, up to 4.
     """
     return _carry_out(Job((Path(inbox),), _one(region), settle_s=settle_s, workers=workers), warehouse)
 
@@ -47,7 +47,7 @@ def backfill(
     force: bool = False,
     from_warehouse: bool = False,
     settle_s: Annotated[float, Field(ge=0)] = SETTLE_S,
-    workers: Annotated[int, Field(ge=1)] = 1,
+    workers: Annotated[int, Field(ge=1)] | None = None,
     dask: str | None = None,
 ) -> State[Any]:
     """Processes a part of an inbox, and logs what changed.
@@ -62,7 +62,7 @@ def backfill(
         force: Recompute unchanged batches too.
         from_warehouse: Read the stored originals, and not the inbox.
         settle_s: A batch with a file that changed fewer seconds ago is left out.
-        workers: Local processes that calculate.
+        workers: Local processes that calculate. Default: one for each 500 batches, up to 4.
         dask: The address of a Dask scheduler whose workers calculate.
     """
     if sampled_from and sampled_to and sampled_from > sampled_to:

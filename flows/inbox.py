@@ -1,5 +1,6 @@
 """Finds batch folders, and reads the files of one: from the inbox, or from the warehouse's originals."""
 
+import io
 import os
 import posixpath
 from collections.abc import Callable, Iterator, Sequence
@@ -113,7 +114,9 @@ class FolderReader:
             source, [], lambda name: read_if_there(source.folder, name), lambda n: self._above(source, n)
         )
         problems: list[Problem] = []
+        names = []
         for name, entry in _walk(source.folder, "", ()):
+            names.append(name)
             files.partial |= name.lower().endswith(_PARTIAL_SUFFIXES)
             if _is_own(name):
                 status = entry.stat()
@@ -126,6 +129,8 @@ class FolderReader:
         if problems:
             raise Refusal(problems)
         files.own.sort()
+        if not sheet_files(names, "permits"):
+            self._permits[source.folder] = []
         return files
 
     def _above(self, source: Source, depth: int) -> list[InputFile]:
@@ -173,6 +178,9 @@ class BatchFiles:
     @cached_property
     def inputs_hash(self) -> str:
         return sha256("\0".join(f"{file.name}\0{sha256(file.content)}" for file in self.own).encode())
+
+    def may_have_permits(self, depth: int) -> bool:
+        return bool(self._permit_files(depth) or sheet_files([file.name for file in self.own], "batch"))
 
     def permit_sheets(self, depth: int) -> list[dict[str, list[Permit]]]:
         """Nearest first."""
@@ -243,8 +251,8 @@ def _read(path: str | Path, name: str, size: int) -> InputFile:
     if not size:
         # Also a pipe or a device, which would never end.
         return InputFile(name, b"")
-    with open(path, "rb") as file:  # noqa: PTH123 (Paths cost too much here)
-        return InputFile(name, file.read(MAX_FILE_BYTES))
+    with io.FileIO(path) as file:
+        return InputFile(name, file.readall())
 
 
 def read_if_there(folder: str, name: str) -> InputFile | None:

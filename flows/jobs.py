@@ -44,7 +44,12 @@ def run(job: Job, warehouse: Warehouse, progress: Progress = _silent) -> Outcome
         if not url:
             server.start()
         from fumarole.flows.pipeline import run_flow
+        from fumarole.reports import warm_up
+        from fumarole.reports.updating import MOST_BATCHES
 
+        if len(plan.to_do) <= MOST_BATCHES:
+            # While the server starts.
+            warm_up()
         return run_flow(job, warehouse, progress, plan, journal, url or server.url())
 
 

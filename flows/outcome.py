@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,8 +20,8 @@ if TYPE_CHECKING:
 
     from fumarole.flows.steps import ChunkOutcome
 
-# Up to here a list of sites is pushed down to the scan; a longer one costs more than it saves.
-_SITES_IN_A_FILTER = 200
+# A list of sites is pushed down to the scan, which bounds the memory that a large warehouse's verdicts take.
+_SITES_PER_QUERY = 200
 
 
 @dataclass
@@ -69,12 +71,15 @@ class Outcome:
             ProcessedBatch(**row, notes=tuple(self.notes.get((row["region"], row["batch"]), ())))
             for row in records(db, _COUNTS, keys)
         ]
-        sites = sorted({site for revision in self.revisions for _, site in revision.sites})
-        narrowed = sites if 0 < len(sites) <= _SITES_IN_A_FILTER else []
-        only = f"and site in ({', '.join('?' * len(narrowed))})" if narrowed else ""
         done = {revision.key for revision in self.revisions}
-        rows = records(db, _ATTENTION.format(only=only), narrowed)
-        self.attention = [row for row in rows if any((row["region"], name) in done for name in row["batches"])]
+        sites = sorted({site for revision in self.revisions for site in revision.sites})
+        self.attention = []
+        for region, own in groupby(sites, key=itemgetter(0)):
+            names = [name for _, name in own]
+            for start in range(0, len(names), _SITES_PER_QUERY):
+                some = names[start : start + _SITES_PER_QUERY]
+                rows = records(db, _ATTENTION.format(sites=", ".join("?" * len(some))), [region, *some])
+                self.attention += [row for row in rows if any((region, name) in done for name in row["batches"])]
 
 
 _COUNTS = """
@@ -88,8 +93,8 @@ _COUNTS = """
     order by region, batch
 """
 _ATTENTION = """
-    select * from verdicts where verdict in ('exceeds', 'incomplete') {only}
-    order by verdict, region, site, survey, kind desc, point, analyte
+    select * from verdicts where verdict in ('exceeds', 'incomplete') and region = ? and site in ({sites})
+    order by site, survey, kind desc, point, analyte
 """
 
 

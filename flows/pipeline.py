@@ -38,7 +38,7 @@ def execute(
     turn = warehouse.lock("run")
     if _is_taken(turn):
         progress("Waiting for another run on this warehouse", 0, 0)
-    with _interruptible(), turn, warehouse.scratch("run") as staging:
+    with catalog.interruptible(), turn, warehouse.scratch("run") as staging:
         known = journal or Journal(warehouse)
         known.catch_up()
         if plan is None or plan.commits != len(known.commits):
@@ -55,17 +55,6 @@ def execute(
         if announce(outcome):
             warehouse.set_bookmark(UNANNOUNCED, "")
     return outcome
-
-
-@contextmanager
-def _interruptible() -> Iterator[None]:
-    """DuckDB turns Ctrl-C or SIGTERM during a query into an ordinary error."""
-    try:
-        yield
-    except RuntimeError as error:
-        if str(error) == "Query interrupted":
-            raise KeyboardInterrupt from None
-        raise
 
 
 def _is_taken(lock: Any) -> bool:

@@ -5,10 +5,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 from fumarole.flows.inbox import BatchFiles, Discovery, FolderReader, Source, discover
 from fumarole.methods.limits import Place, choose_permits, permits_digest
+from fumarole.methods.loading import load_method, shipped_ids
 from fumarole.methods.recipe import method_digest
 from fumarole.schemas.errors import Problem, Refusal
 from fumarole.schemas.names import fold
@@ -34,9 +36,15 @@ class Job:
     from_warehouse: bool = False
     # A batch with a file younger than this is taken to be still arriving.
     settle_s: float = 0
-    workers: int = 1
+    # None: as many as the run can use.
+    workers: int | None = 1
     dask: str | None = None
     list_changes: bool = False
+
+    @property
+    def selects(self) -> bool:
+        """It takes other batches than just the new and changed ones."""
+        return bool(self.regions or self.methods or self.sampled_from or self.sampled_to or self.force)
 
 
 @dataclass
@@ -75,12 +83,20 @@ def make_plan(job: Job, journal: Journal | None, on_work: Callable[[], object] =
     reader = FolderReader()
     claims: dict[BatchKey, list[str]] = defaultdict(list)
     # New folders first: the sooner work is found, the more of the server's start passes during the search.
-    stored = {history[-1].folder for history in journal.revisions.values()} if journal else set()
+    stored = {history[-1].folder: history[-1] for history in journal.revisions.values()} if journal else {}
     for source in sorted(found.sources.values(), key=lambda source: source.folder in stored):
         try:
             files = reader.open(source)
             if is_arriving(files, job.settle_s):
                 plan.waiting.append(source.folder)
+                continue
+            if (
+                (last := stored.get(source.folder))
+                and not (job.selects or source.stored)
+                and _is_plainly_unchanged(files, last)
+            ):
+                claims[last.key].append(source.folder)
+                plan.unchanged[source.folder] = last.key
                 continue
             claims[files.key].append(source.folder)
             _sort_batch(files, job, journal, plan)
@@ -101,6 +117,22 @@ def is_arriving(files: BatchFiles, settle_s: float) -> bool:
 def _stored_sources(journal: Journal) -> Discovery:
     by_commit = sorted(journal.current(), key=lambda revision: revision.commit.number)
     return Discovery({repr(r.key): Source(r.folder, r.permit_depth, r) for r in by_commit})
+
+
+def _is_plainly_unchanged(files: BatchFiles, last: Revision) -> bool:
+    """Most of a large inbox, told without parsing anything: the same bytes, a shipped method, and no permits."""
+    borrows = len(last.files) > len(files.own) or files.may_have_permits(files.source.permit_depth)
+    return not borrows and last.fingerprint == (
+        files.inputs_hash,
+        _shipped_digest(last.method),
+        permits_digest({}),
+        CALCULATION_VERSION,
+    )
+
+
+@cache
+def _shipped_digest(method: str) -> str:
+    return method_digest(load_method(method)) if method in shipped_ids() else ""
 
 
 def _sort_batch(files: BatchFiles, job: Job, journal: Journal | None, plan: Plan) -> None:

@@ -11,6 +11,7 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, suppress
 from typing import Any, ParamSpec, TypeVar
 
+from fumarole.flows import collect_garbage_rarely
 from fumarole.schemas.errors import FumaroleError
 
 P = ParamSpec("P")
@@ -50,4 +51,5 @@ def _hold_on(lifeline: Any) -> None:
         os._exit(0)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    collect_garbage_rarely()
     threading.Thread(target=watch, daemon=True).start()

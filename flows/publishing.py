@@ -27,7 +27,8 @@ def publish_views(warehouse: Warehouse, journal: Journal | None = None) -> Path:
         from fumarole.reports.updating import update
 
         try:
-            failures = update(journal).failures
+            with catalog.interruptible():
+                failures = update(journal).failures
         except Exception as error:
             failures = {"reports": error}
         if failures:

@@ -1,5 +1,6 @@
 """Where the chunks are calculated: here, in local processes, or on Dask. Workers stage; only the flow publishes."""
 
+import os
 from collections.abc import Callable, Generator
 from importlib.util import find_spec
 from pathlib import Path
@@ -9,7 +10,7 @@ from prefect.futures import PrefectFuture, as_completed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
-from fumarole.flows.planning import Job, Plan
+from fumarole.flows.planning import CHUNK_BATCHES, Job, Plan
 from fumarole.flows.pool import in_processes
 from fumarole.flows.retrying import step
 from fumarole.flows.steps import ChunkOutcome, process_chunk
@@ -19,6 +20,8 @@ Progress = Callable[[str, int, int], None]
 Chunks = Generator[tuple[int, ChunkOutcome], None, None]
 
 _TASK = "process-chunk"
+# Each takes most of a gigabyte.
+_MOST_UNASKED_WORKERS = 4
 
 
 def run_chunks(job: Job, plan: Plan, staging: Path, progress: Progress) -> Chunks:
@@ -29,8 +32,8 @@ def run_chunks(job: Job, plan: Plan, staging: Path, progress: Progress) -> Chunk
         from fumarole.flows.cluster import on_cluster
 
         yield from on_cluster(step(_TASK, process_chunk), job, plan, staging, progress)
-    elif min(job.workers, len(plan.to_do)) > 1:
-        yield from _on_local_cores(job, plan, staging)
+    elif (workers := min(job.workers or _useful_workers(plan), len(plan.to_do))) > 1:
+        yield from _on_local_cores(job, plan, staging, workers)
     else:
         task = step(_TASK, process_chunk)
         for sources in plan.chunks():
@@ -38,11 +41,17 @@ def run_chunks(job: Job, plan: Plan, staging: Path, progress: Progress) -> Chunk
             yield len(sources), task(quote(sources), staging, job.settle_s)
 
 
-def _on_local_cores(job: Job, plan: Plan, staging: Path) -> Chunks:
+def _useful_workers(plan: Plan) -> int:
+    """A worker's start is worth it for a chunk of its own."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, -(-len(plan.to_do) // CHUNK_BATCHES), _MOST_UNASKED_WORKERS)
+
+
+def _on_local_cores(job: Job, plan: Plan, staging: Path, workers: int) -> Chunks:
     # The tasks stay in this process and wait for the workers, which are spared Prefect's import and its memory.
-    runner: TaskRunner[PrefectFuture[Any]] = ThreadPoolTaskRunner(job.workers)  # type: ignore[assignment]
-    with runner, in_processes(process_chunk, job.workers) as calculate:
+    runner: TaskRunner[PrefectFuture[Any]] = ThreadPoolTaskRunner(workers)  # type: ignore[assignment]
+    with runner, in_processes(process_chunk, workers) as calculate:
         task = step(_TASK, lambda sources: calculate(sources, staging, job.settle_s))
-        sizes = {runner.submit(task, {"sources": quote(chunk)}): len(chunk) for chunk in plan.chunks(job.workers)}
+        sizes = {runner.submit(task, {"sources": quote(chunk)}): len(chunk) for chunk in plan.chunks(workers)}
         for future in as_completed(list(sizes)):
             yield sizes.pop(future), future.result()

@@ -167,7 +167,8 @@ def _write(folder: Folder, writers: Writers) -> Written:
     folder.planned = set(writers)
     for path, make in writers.items():
         try:
-            folder.write(path, make())
+            with catalog.interruptible():
+                folder.write(path, make())
             written.pages.append(path)
         except Exception as error:
             written.failures[path] = error

@@ -3,7 +3,10 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-os.environ.update(DO_NOT_TRACK="1", PREFECT_SERVER_ANALYTICS_ENABLED="false", GX_ANALYTICS_ENABLED="false")
+# Gives the tests a Prefect home of their own, with telemetry off.
+import support.prefect_server  # noqa: F401
+
+os.environ["GX_ANALYTICS_ENABLED"] = "false"
 # A developer's own server and warehouse are not the tests' to use.
 for name in ("PREFECT_API_URL", "PREFECT_API_KEY", "PREFECT_PROFILE", "FUMAROLE_WAREHOUSE"):
     os.environ.pop(name, None)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
 # Older DuckDB clients, as in reviewers' own tools, can then open the file.
-_WRITING = _OFFLINE | {"storage_compatibility_version": "v1.0.0", "memory_limit": "512MB"}
+_WRITING = _OFFLINE | {"storage_compatibility_version": "v1.0.0", "memory_limit": "300MB"}
 _READING = _OFFLINE | {"enable_external_access": False}
 _OPEN_ATTEMPTS = 5
 
@@ -76,6 +76,17 @@ def user_errors() -> Iterator[None]:
         yield
     except duckdb.Error as error:
         raise FumaroleError(str(error)) from None
+
+
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """DuckDB turns Ctrl-C or SIGTERM during a query into an ordinary error."""
+    try:
+        yield
+    except RuntimeError as error:
+        if str(error) == "Query interrupted":
+            raise KeyboardInterrupt from None
+        raise
 
 
 def is_fresh(warehouse: Warehouse) -> bool:

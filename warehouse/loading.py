@@ -11,16 +11,15 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from fumarole.schemas.arrow import arrow_schema
+from fumarole.schemas.errors import WarehouseError
 from fumarole.schemas.tables import BATCH_KEY, JOURNAL_TABLES, TABLES
 from fumarole.warehouse.journal import BatchKey, Journal, Revision
 from fumarole.warehouse.layout import read_stored
 
 Connection = duckdb.DuckDBPyConnection
 
-_ROWS_PER_INSERT = 250_000
 
-
-def insert(db: Connection, name: str, rows: pa.Table) -> None:
+def insert(db: Connection, name: str, rows: pa.Table | pa.RecordBatchReader) -> None:
     db.register("incoming", rows)
     db.execute(f"insert into {name} by name select * from incoming")
     db.unregister("incoming")
@@ -29,15 +28,28 @@ def insert(db: Connection, name: str, rows: pa.Table) -> None:
 def load_revisions(db: Connection, revisions: Iterable[Revision], tables: Iterable[str] = TABLES) -> None:
     ordered = sorted(revisions, key=lambda revision: revision.commit.folder)
     by_commit = [list(group) for _, group in groupby(ordered, key=lambda revision: revision.commit.folder)]
-    for name in tables:
-        pending: list[pa.Table] = []
-        count = 0
-        for group in by_commit:
-            pending.append(_rows_of(group, name))
-            count += pending[-1].num_rows
-            if count >= _ROWS_PER_INSERT or group is by_commit[-1]:
-                insert(db, name, pa.concat_tables(pending, promote_options="default"))
-                pending, count = [], 0
+    for name in tables if by_commit else ():
+        _stream(db, name, by_commit)
+
+
+def _stream(db: Connection, name: str, by_commit: Sequence[Sequence[Revision]]) -> None:
+    """A commit at a time: DuckDB would keep whole tables alive until its transaction ends."""
+    schema = arrow_schema(TABLES[name])
+    faults: list[Exception] = []
+
+    def parts() -> Iterator[pa.RecordBatch]:
+        try:
+            for revisions in by_commit:
+                # A column that was added after the commit was written is NULL.
+                whole = pa.concat_tables([schema.empty_table(), _rows_of(revisions, name)], promote_options="default")
+                yield from whole.select(schema.names).to_batches()
+        except (WarehouseError, OSError) as fault:
+            # Raised here, it would come out of DuckDB as an error of its own.
+            faults.append(fault)
+
+    insert(db, name, pa.RecordBatchReader.from_batches(schema, parts()))
+    if faults:
+        raise faults[0]
 
 
 def _rows_of(revisions: Sequence[Revision], table: str) -> pa.Table:

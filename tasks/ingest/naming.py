@@ -1,6 +1,7 @@
 """Which files of a batch folder are read, by name alone."""
 
 from collections.abc import Iterable
+from functools import cache
 
 SHEETS = ("samples", "sequence", "standards")
 WORKBOOK_SUFFIXES = ("xlsx", "xls", "ods")
@@ -11,8 +12,13 @@ _LITTER = ("thumbs.db", ".ds_store", "desktop.ini", "__macosx", ".gitkeep")
 
 def sheet_files(names: Iterable[str], sheet: str) -> list[str]:
     """The names that are this sheet. The sheet `batch` is the workbook with a tab for each."""
-    wanted = {f"{sheet}.{suffix}" for suffix in (WORKBOOK_SUFFIXES if sheet == "batch" else SHEET_SUFFIXES)}
+    wanted = _file_names(sheet)
     return sorted(name for name in names if name.lower() in wanted)
+
+
+@cache
+def _file_names(sheet: str) -> set[str]:
+    return {f"{sheet}.{suffix}" for suffix in (WORKBOOK_SUFFIXES if sheet == "batch" else SHEET_SUFFIXES)}
 
 
 def is_export(name: str) -> bool:

@@ -11,6 +11,7 @@ import typer
 
 from fumarole._cli import batches, queries, report, review, serve, setup, upkeep, validate
 from fumarole._cli.output import say
+from fumarole.flows import collect_garbage_rarely
 from fumarole.schemas.errors import FumaroleError
 from fumarole.schemas.versions import PROGRAM_VERSION
 
@@ -41,8 +42,7 @@ def _options(
 
 
 def main() -> None:
-    # Most of a short command is imports, which make no garbage worth collecting.
-    gc.set_threshold(200_000, 20, 100)
+    collect_garbage_rarely()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Windows would write a redirected stream in a code page without Chinese.

@@ -34,7 +34,9 @@ def _carry_out(job: "Job", warehouse: Path | None, dry_run: bool = False) -> Non
 
 
 @app.command()
-def run(paths: Paths, warehouse: WarehouseOption = None, workers: WorkersOption = 1, dask: DaskOption = None) -> None:
+def run(
+    paths: Paths, warehouse: WarehouseOption = None, workers: WorkersOption = None, dask: DaskOption = None
+) -> None:
     """Process every new or changed batch under the paths."""
     from fumarole.flows.planning import Job
 
@@ -68,7 +70,7 @@ def backfill(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what would change, and store nothing.")] = False,
     from_warehouse: Annotated[bool, typer.Option("--from-warehouse", help="Read the stored originals.")] = False,
     warehouse: WarehouseOption = None,
-    workers: WorkersOption = 1,
+    workers: WorkersOption = None,
     dask: DaskOption = None,
 ) -> None:
     """Like run, for a part of the inbox; ends by saying what changed."""

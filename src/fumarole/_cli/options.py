@@ -24,7 +24,9 @@ BatchArgument = Annotated[str, typer.Argument(metavar="BATCH", help="Its name, o
 RegionOption = Annotated[str | None, typer.Option("--region", help="Only this region.")]
 FromOption = Annotated[datetime | None, typer.Option("--from", formats=["%Y-%m-%d"], help="First sampling date.")]
 ToOption = Annotated[datetime | None, typer.Option("--to", formats=["%Y-%m-%d"], help="Last sampling date.")]
-WorkersOption = Annotated[int, typer.Option(min=1, help="Local processes that calculate.")]
+WorkersOption = Annotated[
+    int | None, typer.Option(min=1, help="Local processes that calculate. Default: one for each 500 batches, up to 4.")
+]
 DaskOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Calculate on this Dask scheduler's workers.")]
 
 

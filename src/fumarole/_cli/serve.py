@@ -30,7 +30,7 @@ def serve(
         ),
     ] = None,
     warehouse: WarehouseOption = None,
-    workers: WorkersOption = 1,
+    workers: WorkersOption = None,
 ) -> None:
     """Process the inbox on a schedule, until Ctrl-C. Starts a local Prefect server if none is configured."""
     from tzlocal import get_localzone_name
