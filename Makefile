@@ -19,7 +19,7 @@ lint: $(VENV)/extras $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/sqlfluff lint warehouse/sql
 
 bench: $(VENV)/extras $(INSTALLED)

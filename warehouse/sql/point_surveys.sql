@@ -58,10 +58,11 @@ means as (
             'sample ' || array_to_string([s.id for s in at_fault if s.cause = shared], ', ') || ': ' || shared
             for shared in list_sort(list_distinct([s.cause for s in at_fault]))
         ] as sample_causes,
-        list_sum([case when by_time then s.minutes else 1 end for s in taken]) as weight,
-        list_sum([case when by_time then s.minutes else 1 end * s.c for s in taken]) / weight as concentration_mg_nm3,
-        list_sum([case when by_time then s.minutes else 1 end * s.c * s.o2 for s in taken]) / weight as at_reference_oxygen,
-        list_sum([case when by_time then s.minutes else 1 end * s.flow for s in taken]) / weight as mean_flow
+        [{ 'share': case when by_time then s.minutes else 1 end, 'taken': s } for s in taken] as weighted,
+        list_sum([w.share for w in weighted]) as weight,
+        list_sum([w.share * w.taken.c for w in weighted]) / weight as concentration_mg_nm3,
+        list_sum([w.share * w.taken.c * w.taken.o2 for w in weighted]) / weight as at_reference_oxygen,
+        list_sum([w.share * w.taken.flow for w in weighted]) / weight as mean_flow
     from gathered
 )
 
