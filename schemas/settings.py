@@ -87,7 +87,7 @@ class BatchSettings(Strict):
     internal_standard: Name | dict[str, Name] | None = None
     """Its name in the standards and exports; or analyte: name."""
     response: Literal["area", "height"] = "area"
-    """What is read of a peak."""
+    """What is read of a peak: `area`, the default, or `height`."""
     weighting: TypedWeighting | dict[str, TypedWeighting] | None = None
     """Of a regression: `none`, `1/x` or `1/x2`; or analyte: weighting. Default: the method's, `none` if shipped."""
     desorption_efficiency_pct: dict[str, Efficiency | Annotated[dict[Positive, Efficiency], Field(min_length=1)]] = {}
