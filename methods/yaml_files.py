@@ -34,6 +34,7 @@ class YamlFile:
         except yaml.YAMLError as error:
             mark = getattr(error, "problem_mark", None)
             cause = getattr(error, "problem", None) or str(error).splitlines()[0]
+            cause += ". Indent with spaces, not tabs" * (b"\n\t" in file.content)
             raise refuse(self.name, f"is not valid YAML: {cause}", mark.line + 1 if mark else None) from None
         if len(documents) != 1 or not isinstance(documents[0], dict):
             raise refuse(self.name, "expected one list of `key: value` lines, with a space after each plain colon")

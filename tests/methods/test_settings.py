@@ -52,6 +52,7 @@ def test_names_stay_text(name, encoding):
         ("a: &a [1, 2]\nb: [*a, *a]", "row 4: the alias *a is not expanded"),
         ("a: " + "[" * 30 + "]" * 30, "nested more than 20"),
         ("#" * 2**20, "1 MiB"),
+        ("lod_ug:\n\tdmf: 1", "Indent with spaces, not tabs"),
         ("a: b: c", "row 3: is not valid YAML"),
     ],
     ids=lambda text: text[:30],
