@@ -52,6 +52,7 @@ def batch_page(db: Connection, folder: Folder, region: str, batch: str) -> str:
     about = stored["batch_settings"][0] | stored["batches"][0]
     results, checks = stored["results"], stored["qc_checks"]
     for result in results:
+        result |= {name: about[name] for name in ("significant", "max_decimals")}
         result["over_limit"] = _rejected_over_limit(result)
     means = averages(db, samples_where(db, "region = ? and batch = ?", region, batch))
     verdicts = [row for row in means if row["verdict"] and batch in row["batches"]]

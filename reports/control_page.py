@@ -23,7 +23,7 @@ FEWEST_FOR_LIMITS = 8
 # In standard deviations: d₂ of the chart for individual values.
 _MEAN_RANGE_OF_TWO = 1.128
 _PLAIN = Series("o", "●", charts.BLUE)
-_BLANKS = {"lab_blank": _PLAIN, "field_blank": Series("s", "■", "#b86e00")}
+_BLANKS = {"field_blank": Series("s", "■", "#b86e00"), "lab_blank": _PLAIN}
 
 
 class Factors(NamedTuple):
@@ -96,11 +96,15 @@ def _control_charts(batches: list[Row], checks: list[Row], factors: list[Factors
         drift.set_title(f"{name}: drift, %")
         response.set_title("Response factor, % off the mean", weight="normal")
         blank.set_title("Blanks, % of what is allowed", weight="normal")
+        calibrated = [own for own in factors if own.analyte == analyte]
         if own := judged.get((analyte, "check_drift")):
             draw_drift(drift, [(check["at"], check) for check in own], {analyte: _PLAIN})
         else:
-            _empty(drift, "no check standard")
-        _draw_factors(response, [own for own in factors if own.analyte == analyte], looks)
+            _empty(drift, "no check standard" if calibrated else "not calibrated itself")
+        if calibrated:
+            _draw_factors(response, calibrated, looks)
+        else:
+            _empty(response, "not calibrated itself")
         _draw_blanks(blank, [check for rule in _BLANKS for check in judged.get((analyte, rule), [])])
     ticks = sorted({0, len(batches) // 2, len(batches) - 1})
     margin = max(0.5, 0.13 * len(batches))

@@ -5,7 +5,8 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from fumarole.reports.wording import number
+from fumarole.reports.rows import Row
+from fumarole.reports.wording import number, same_side
 from fumarole.schemas.versions import PROGRAM_VERSION
 from fumarole.tasks.rounding import display
 
@@ -31,7 +32,9 @@ def _environment() -> Environment:
         auto_reload=False,
         finalize=lambda value: "" if value is None else value,
     )
-    environment.filters.update(number=number, figures=_figures, minute=_minute, counted=counted)
+    environment.filters.update(
+        number=number, figures=_figures, concentration=_concentration, minute=_minute, counted=counted
+    )
     environment.globals["program_version"] = PROGRAM_VERSION
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
     return environment
@@ -40,6 +43,15 @@ def _environment() -> Environment:
 def _figures(value: float | None, unlike: float | None = None) -> str:
     """Three significant figures, trailing zeros too; more where it would otherwise pass for its limit."""
     return "–" if value is None else max(display(value), number(value, unlike=unlike), key=len)
+
+
+def _concentration(row: Row, column: str) -> str:
+    """Rounded as the row's method says, unless that would hide on which side of its limit it lies."""
+    value, limit = row[column], row.get("limit_mg_nm3")
+    if value is None:
+        return "–"
+    text = display(value, row["significant"] or 3, row["max_decimals"], keep_digit=True)
+    return text if limit is None or same_side(float(text), value, limit) else _figures(value, limit)
 
 
 def _minute(time: datetime | None) -> str:

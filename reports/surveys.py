@@ -65,6 +65,10 @@ def averages(db: Connection, samples: pa.Table) -> list[Row]:
             union all by name
             select * from diffuse_points
         ) semi join wanted using ({_SURVEY})
+        left join (
+            select method, max(significant) as significant, max(max_decimals) as max_decimals
+            from batch_settings group by method
+        ) using (method)
         order by site, sampled_on, survey, kind desc, point, analyte
     """
     return query_surveys(db, samples, query)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from fumarole.schemas.rules import RULES
-from fumarole.tasks.rounding import display
+from fumarole.tasks.rounding import NOISE_DECIMALS, display
 
 _MOST_DIGITS = 10
 
@@ -15,9 +15,14 @@ def number(value: float | None, significant: int = 3, unlike: float | None = Non
         return "–"
     for digits in range(significant, _MOST_DIGITS):
         text = display(value, digits)
-        if unlike is None or (float(text) > unlike, float(text) < unlike) == (value > unlike, value < unlike):
+        if unlike is None or same_side(float(text), value, unlike):
             break
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def same_side(shown: float, value: float, limit: float) -> bool:
+    value, limit = round(value, NOISE_DECIMALS), round(limit, NOISE_DECIMALS)
+    return (shown > limit, shown < limit) == (value > limit, value < limit)
 
 
 def check_sentence(check: Mapping[str, Any], method_kind: str) -> str:

@@ -54,6 +54,8 @@ FIELDS: dict[str, Field] = {
     "timezone": _text("The zone of the batch's local times"),
     "normal_k": _number("The method's normal temperature, T₀", "K"),
     "normal_hpa": _number("The method's normal pressure, p₀", "hPa"),
+    "significant": _count("Significant figures of a displayed concentration"),
+    "max_decimals": _count("Its most decimals"),
     "first_sampled_on": Field("date", "The local date of the first sample"),
     "last_sampled_on": Field("date", "The local date of the last sample"),
     "file": _text("The input file, from the batch folder"),

@@ -18,7 +18,8 @@ TABLES: dict[str, Table] = {
     "batch_settings": Table(
         "batch",
         """method method_title method_version method_kind model response_kind limit_set volume_correction averaging
-        duplicate_formula timezone normal_k normal_hpa first_sampled_on last_sampled_on last_injected_utc""",
+        duplicate_formula timezone normal_k normal_hpa significant max_decimals
+        first_sampled_on last_sampled_on last_injected_utc""",
     ),
     "parameters": Table("number or choice that the batch used", "parameter analyte setting basis overridden"),
     "notes": Table("note", "note"),

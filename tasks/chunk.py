@@ -18,7 +18,7 @@ from fumarole.schemas.method import Analyte
 
 # Columns that the steps pass on but that are not stored; any other unknown one is a number.
 _WORKING_TYPES = {
-    **dict.fromkeys(("key", "significant", "max_decimals"), "bigint"),
+    "key": "bigint",
     **dict.fromkeys(("on_failure", "interferent", "disturbed", "derivation"), "varchar"),
     **dict.fromkeys(("oxygen_blank", "own_desorption", "required", "has_limit", "pooled"), "boolean"),
     "injected_utc": "timestamp",

@@ -6,6 +6,7 @@ from hashlib import sha256
 import pytest
 
 from fumarole.reports.control_page import control_limit
+from fumarole.reports.pages import _concentration
 from support.agilent import batch_table_rows
 from support.batches import SAMPLED_AT, methanol, nmhc, tube
 from support.exports import Found, Run, as_text
@@ -143,3 +144,13 @@ def test_control_limits_catch_an_outlier_among_few_calibrations():
     assert control_limit([1, -1] * 4) == pytest.approx(3 * 2 / 1.128)
     assert control_limit([1, -1] * 3) is None
     assert control_limit([0, 0.1] * 4 + [20]) < 20 - 20.4 / 9
+
+
+@pytest.mark.parametrize(
+    ("mean", "decimals", "shown"),
+    [(0.4136, 2, "0.41"), (8.094, 1, "8.1"), (8.094, None, "8.09"), (4.001, 2, "4.001"), (0.002, 2, "0.002")],
+)
+def test_a_mean_is_rounded_as_its_method_says_but_stays_on_its_side_of_the_limit(mean, decimals, shown):
+    assert (
+        _concentration({"mean": mean, "limit_mg_nm3": 4, "significant": 3, "max_decimals": decimals}, "mean") == shown
+    )
