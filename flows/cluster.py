@@ -18,7 +18,7 @@ from prefect.context import SettingsContext, hydrated_context
 from prefect_dask.task_runners import DaskTaskRunner
 
 from fumarole.flows.announcing import drain
-from fumarole.flows.planning import Job, Plan
+from fumarole.flows.planning import Job, Plan, Progress
 from fumarole.flows.server import prepare_environment
 from fumarole.schemas.errors import FumaroleError
 from fumarole.schemas.versions import CALCULATION_VERSION, PROGRAM_VERSION
@@ -28,7 +28,7 @@ _POLL_S = 1
 
 
 def on_cluster(
-    task: Task[..., Any], job: Job, plan: Plan, staging: Path, progress: Callable[[str, int, int], None]
+    task: Task[..., Any], job: Job, plan: Plan, staging: Path, progress: Progress
 ) -> Iterator[tuple[int, Any]]:
     """Dask gives the chunk of a worker that dies to another. What the dead one staged is never published."""
     with _connected(str(job.dask)) as runner:
@@ -78,7 +78,7 @@ def _connected(address: str) -> Iterator[DaskTaskRunner]:
             raise
 
 
-def _await_workers(client: Any, progress: Callable[[str, int, int], None]) -> int:
+def _await_workers(client: Any, progress: Progress) -> int:
     """The number of threads that they have."""
     if not (threads := sum(client.nthreads().values())):
         progress("Waiting for Dask workers", 0, 0)

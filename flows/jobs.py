@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fumarole.flows.outcome import Outcome, refusal_events
-from fumarole.flows.planning import Job, Plan, make_plan
+from fumarole.flows.planning import Job, Plan, Progress, make_plan
 from fumarole.flows.publishing import is_published, publish_views
 from fumarole.flows.server import OwnServer, configured_url, prepare_environment
 from fumarole.schemas.errors import FumaroleError
@@ -17,9 +17,6 @@ from fumarole.warehouse.layout import UNANNOUNCED, Warehouse
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection as Connection
-
-# What is going on, and how many batches of how many are done (0 of 0 where that does not apply).
-Progress = Callable[[str, int, int], None]
 
 
 class NoBatchesError(FumaroleError):

@@ -16,10 +16,10 @@ from prefect.states import Completed, Failed
 
 from fumarole.flows.announcing import announce, drain, exceedances
 from fumarole.flows.outcome import Outcome, refusal_events
-from fumarole.flows.planning import Job, Plan, make_plan
+from fumarole.flows.planning import Job, Plan, Progress, make_plan
 from fumarole.flows.publishing import publish_views
 from fumarole.flows.retrying import step
-from fumarole.flows.runners import Progress, run_chunks
+from fumarole.flows.runners import run_chunks
 from fumarole.schemas.errors import FumaroleError
 from fumarole.warehouse import catalog, commits
 from fumarole.warehouse.changes import compare

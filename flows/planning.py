@@ -24,6 +24,9 @@ CHUNK_BYTES = 64 * 2**20
 # How long the files of a batch must have been left alone before a scheduled run takes it.
 SETTLE_S = 120
 
+# What is going on, and how many batches of how many are done (0 of 0 where that does not apply).
+Progress = Callable[[str, int, int], None]
+
 
 @dataclass(frozen=True)
 class Job:

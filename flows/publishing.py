@@ -1,9 +1,10 @@
 """Brings what is derived from the commits up to date: the catalog, then the reports."""
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
+from fumarole.flows.planning import Progress
 from fumarole.reports.bookmark import is_reported
 from fumarole.reports.folder import INDEX, Page
 from fumarole.schemas.errors import FumaroleError, WarehouseError, suggest
@@ -39,7 +40,7 @@ def publish_views(warehouse: Warehouse, journal: Journal | None = None) -> Path:
 
 
 def write_reports(
-    warehouse: Warehouse, names: Sequence[str], region: str | None, progress: Callable[[str, int, int], None]
+    warehouse: Warehouse, names: Sequence[str], region: str | None, progress: Progress
 ) -> tuple[int, list[Path]]:
     """The pages of the named batches, or all that are not current. Gives their number, and the pages to open."""
     from fumarole.reports.updating import write_asked

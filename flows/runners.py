@@ -1,7 +1,7 @@
 """Where the chunks are calculated: here, in local processes, or on Dask. Workers stage; only the flow publishes."""
 
 import os
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -10,13 +10,12 @@ from prefect.futures import PrefectFuture, as_completed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
-from fumarole.flows.planning import CHUNK_BATCHES, Job, Plan
+from fumarole.flows.planning import CHUNK_BATCHES, Job, Plan, Progress
 from fumarole.flows.pool import in_processes
 from fumarole.flows.retrying import step
 from fumarole.flows.steps import ChunkOutcome, process_chunk
 from fumarole.schemas.errors import FumaroleError
 
-Progress = Callable[[str, int, int], None]
 Chunks = Generator[tuple[int, ChunkOutcome], None, None]
 
 _TASK = "process-chunk"

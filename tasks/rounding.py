@@ -6,10 +6,6 @@ from decimal import ROUND_HALF_EVEN, Decimal, localcontext
 NOISE_DECIMALS = 9
 
 
-def round_half_even(value: float, decimals: int) -> str:
-    return _quantize(_decimal(value), decimals)
-
-
 def display(value: float, significant: int = 3, max_decimals: int | None = None, keep_digit: bool = False) -> str:
     """With `keep_digit`, `max_decimals` gives way where it would leave only zeros."""
     exact = _decimal(value)

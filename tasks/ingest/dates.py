@@ -47,10 +47,6 @@ class Moment(NamedTuple):
             return self.dmy or self.mdy
         return None if order is None else self.dmy if order == "dmy" else self.mdy
 
-    def settled(self, order: DateOrder | None) -> "Moment":
-        found = self.reading(order)
-        return self._replace(dmy=found, mdy=found) if found else self
-
 
 def parse_moment(cell: Cell) -> Moment | None:
     """None for what is no date."""

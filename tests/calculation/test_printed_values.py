@@ -5,7 +5,7 @@ import re
 import pytest
 
 from fumarole.tasks.curves import fit
-from fumarole.tasks.rounding import round_half_even
+from fumarole.tasks.rounding import display
 from support.batches import methanol, nmhc, tube
 from support.cases import Cases
 from support.shared import shared
@@ -61,4 +61,4 @@ def test_an_exercise_on_duplicates(case):
     ("value", "decimals", "shown"), [(12.1498, 1, "12.1"), (1.050, 1, "1.0"), (0.35, 1, "0.4"), (10.5002, 0, "11")]
 )
 def test_the_examples_of_gbt_8170(value, decimals, shown):
-    assert round_half_even(value, decimals) == shown
+    assert display(value, max_decimals=decimals) == shown
