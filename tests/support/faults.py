@@ -8,6 +8,7 @@ import resource
 import signal
 import sys
 import threading
+import traceback
 from pathlib import Path
 from unittest import mock
 
@@ -79,6 +80,9 @@ def store_killed_at_call(number, inbox, folder):
     def count(frame, event, _):
         nonlocal calls
         if event == "c_call" and frame.f_globals.get("__name__", "").startswith("fumarole.warehouse"):
+            # DuckDB pulls a table's parts on whichever thread is free, so their calls would make the count vary.
+            if any(caller.f_code.co_name == "parts" for caller, _ in traceback.walk_stack(frame)):
+                return
             calls += 1
             if calls == number:
                 os.kill(os.getpid(), signal.SIGKILL)
