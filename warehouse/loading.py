@@ -35,7 +35,7 @@ def load_revisions(db: Connection, revisions: Iterable[Revision], tables: Iterab
 def _stream(db: Connection, name: str, by_commit: Sequence[Sequence[Revision]]) -> None:
     """A commit at a time: DuckDB would keep whole tables alive until its transaction ends."""
     schema = arrow_schema(TABLES[name])
-    faults: list[Exception] = []
+    faults: list[BaseException] = []
 
     def parts() -> Iterator[pa.RecordBatch]:
         try:
@@ -43,7 +43,7 @@ def _stream(db: Connection, name: str, by_commit: Sequence[Sequence[Revision]]) 
                 # A column that was added after the commit was written is NULL.
                 whole = pa.concat_tables([schema.empty_table(), _rows_of(revisions, name)], promote_options="default")
                 yield from whole.select(schema.names).to_batches()
-        except (WarehouseError, OSError) as fault:
+        except (WarehouseError, OSError, KeyboardInterrupt) as fault:
             # Raised here, it would come out of DuckDB as an error of its own.
             faults.append(fault)
 

@@ -14,6 +14,7 @@ from fumarole._cli.output import say
 from fumarole.flows import collect_garbage_rarely
 from fumarole.schemas.errors import FumaroleError
 from fumarole.schemas.versions import PROGRAM_VERSION
+from fumarole.warehouse.catalog import interruptible
 
 app = typer.Typer(
     help="From field sheets and gas chromatograph exports to QC-checked emission results.",
@@ -57,7 +58,10 @@ def main() -> None:
 
 def invoke(arguments: list[str]) -> None:
     try:
-        app(arguments, prog_name="fumarole")
+        with interruptible():
+            app(arguments, prog_name="fumarole")
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (FumaroleError, OSError) as error:

@@ -21,10 +21,10 @@ _FILE_FORMATS: Final = ("xlsx", "csv", "parquet")
 @app.command()
 def sql(query: str, form: FormatOption = "table", warehouse: WarehouseOption = None) -> None:
     """Query the warehouse, read-only."""
-    from fumarole.warehouse.catalog import connect, interruptible, run_query, user_errors
+    from fumarole.warehouse.catalog import connect, run_query, user_errors
     from fumarole.warehouse.layout import Warehouse
 
-    with connect(Warehouse.at(warehouse)) as db, user_errors(), interruptible():
+    with connect(Warehouse.at(warehouse)) as db, user_errors():
         cursor = run_query(db, query)
         rows = chain.from_iterable(iter(lambda: cursor.fetchmany(_ROWS_PER_FETCH), []))
         print_table([column[0] for column in cursor.description], rows, form)
