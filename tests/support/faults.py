@@ -9,11 +9,13 @@ import signal
 import sys
 import threading
 import traceback
+from contextlib import suppress
 from pathlib import Path
 from unittest import mock
 
 import duckdb
 
+from fumarole import _cli
 from fumarole.flows import planning, steps
 from fumarole.schemas.errors import WarehouseError
 from fumarole.warehouse import loading
@@ -121,6 +123,16 @@ def command_interrupted_in_a_query(*arguments):
 
     loading.load_journal = endless
     command(*arguments)
+
+
+def command_deaf_to_an_interrupt():
+    def deaf(_):
+        with suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        threading.Event().wait()
+
+    _cli.invoke, _cli._STOP_GRACE_S = deaf, 0.1
+    command()
 
 
 def command_without(module, *arguments):

@@ -5,6 +5,7 @@ import io
 import os
 import signal
 import sys
+import threading
 from typing import Annotated
 
 import typer
@@ -15,6 +16,9 @@ from fumarole.flows import collect_garbage_rarely
 from fumarole.schemas.errors import FumaroleError
 from fumarole.schemas.versions import PROGRAM_VERSION
 from fumarole.warehouse.catalog import interruptible
+
+_INTERRUPTED = 128 + signal.SIGINT
+_STOP_GRACE_S = 60
 
 app = typer.Typer(
     help="From field sheets and gas chromatograph exports to QC-checked emission results.",
@@ -42,13 +46,23 @@ def _options(
     pass
 
 
+def _stop(*_: object) -> None:
+    """An interrupt can get lost or stuck in a library. The warehouse is safe to leave at any moment."""
+    backstop = threading.Timer(_STOP_GRACE_S, os._exit, (_INTERRUPTED,))
+    backstop.daemon = True
+    backstop.start()
+    raise KeyboardInterrupt
+
+
 def main() -> None:
     collect_garbage_rarely()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Windows would write a redirected stream in a code page without Chinese.
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for number in (signal.SIGINT, signal.SIGTERM):
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _stop)
     try:
         invoke(sys.argv[1:])
     finally:
@@ -61,7 +75,7 @@ def invoke(arguments: list[str]) -> None:
         with interruptible():
             app(arguments, prog_name="fumarole")
     except KeyboardInterrupt:
-        sys.exit(128 + signal.SIGINT)
+        sys.exit(_INTERRUPTED)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (FumaroleError, OSError) as error:
