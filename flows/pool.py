@@ -1,55 +1,64 @@
-"""Processes on this machine that calculate. They know nothing of Prefect, and cannot outlive the run."""
+"""Processes on this machine that calculate. They know nothing of Prefect, and cannot outlive the run.
 
-import multiprocessing
-import os
-import signal
-import sys
-import threading
+Those of `multiprocessing` print tracebacks and leak semaphores when their parent is killed.
+"""
+
+import pickle
+import subprocess
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from queue import SimpleQueue
 from typing import Any, ParamSpec, TypeVar
 
-from fumarole.flows import collect_garbage_rarely
+from fumarole.flows.children import start_child
+from fumarole.flows.worker_process import BROKEN_PIPE, receive, send
 from fumarole.schemas.errors import FumaroleError
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
-_MOST_ON_WINDOWS = 61
-
 
 @contextmanager
 def in_processes(work: Callable[P, R], count: int) -> Iterator[Callable[P, R]]:
     """Gives `work` as a function that `count` threads can call at once, each served by a process."""
-    context = multiprocessing.get_context("spawn")
-    lifeline, our_end = context.Pipe(duplex=False)
-    count = min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
+    idle: SimpleQueue[subprocess.Popen[bytes]] = SimpleQueue()
 
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
-        if sys.platform != "win32":
-            # A process started from this thread inherits it: Ctrl-C is for the run to handle.
-            signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        worker = idle.get()
         try:
-            return pool.submit(work, *args, **kwargs).result()
-        except BrokenProcessPool:
-            raise FumaroleError(
-                "A worker process was killed, perhaps for want of memory. What was stored stays: "
-                "run again, with fewer --workers."
-            ) from None
+            result: R = _ask(worker, (work, args, kwargs))
+            return result
+        finally:
+            idle.put(worker)
 
-    # Closing our end first stops the workers at once, where the pool would wait for their chunks.
-    with lifeline, ProcessPoolExecutor(count, context, _hold_on, (lifeline,)) as pool, our_end:
+    with ExitStack() as workers:
+        for _ in range(count):
+            worker = start_child("fumarole.flows.worker_process")
+            workers.callback(_end, worker)
+            idle.put(worker)
         yield call
 
 
-def _hold_on(lifeline: Any) -> None:
-    def watch() -> None:
-        with suppress(EOFError, OSError):
-            lifeline.recv()
-        os._exit(0)
+def _ask(worker: "subprocess.Popen[bytes]", request: object) -> Any:
+    assert worker.stdin
+    assert worker.stdout
+    message = pickle.dumps(request)
+    try:
+        send(worker.stdin, message)
+        answer = receive(worker.stdout)
+    except BROKEN_PIPE:
+        raise FumaroleError(
+            "A worker process was killed, perhaps for want of memory. What was stored stays: "
+            "run again, with fewer --workers."
+        ) from None
+    result, error = pickle.loads(answer)
+    if error is not None:
+        raise error
+    return result
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    collect_garbage_rarely()
-    threading.Thread(target=watch, daemon=True).start()
+
+def _end(worker: "subprocess.Popen[bytes]") -> None:
+    """At once: what it has staged is of no use any more."""
+    with suppress(OSError), worker:
+        worker.kill()
+    worker.wait()

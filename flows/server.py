@@ -8,6 +8,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import Self
 
+from fumarole.flows.children import start_child
 from fumarole.schemas.errors import FumaroleError
 
 _LOOPBACK = "127.0.0.1"
@@ -43,8 +44,6 @@ def configured_url() -> str | None:
 
 
 class OwnServer:
-    """It ends when its standard input closes, so it cannot outlive us even if we are killed."""
-
     def __init__(self, *arguments: str) -> None:
         self._arguments = arguments
         self._process: subprocess.Popen[bytes] | None = None
@@ -56,15 +55,7 @@ class OwnServer:
 
     def start(self) -> "subprocess.Popen[bytes]":
         if self._process is None:
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "fumarole.flows.server_process", *self._arguments],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=self._log,
-                # Ctrl-C must reach us first, so that the run's last state is still recorded.
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-            )
+            self._process = start_child("fumarole.flows.server_process", *self._arguments, stderr=self._log)
         return self._process
 
     def has_stopped(self) -> bool:

@@ -11,6 +11,9 @@ import sys
 import threading
 import time
 from contextlib import suppress
+from typing import BinaryIO
+
+from fumarole.flows.children import take_pipes
 
 _START_GRACE_S = 120
 _STOP_GRACE_S = 60
@@ -18,10 +21,9 @@ _STALLED_S = 5
 
 
 def main() -> None:
-    ready = os.fdopen(os.dup(sys.stdout.fileno()), "w")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    from_run, to_run = take_pipes()
     starting, serving, closed = threading.Event(), threading.Event(), threading.Event()
-    threading.Thread(target=_watch_input, args=(starting, serving, closed), daemon=True).start()
+    threading.Thread(target=_watch_input, args=(from_run, starting, serving, closed), daemon=True).start()
     full = "full" in sys.argv[1:]
     listener = socket.create_server(("127.0.0.1", 0))
     url = f"http://127.0.0.1:{listener.getsockname()[1]}/api"
@@ -56,8 +58,8 @@ def main() -> None:
         gc.enable()
         serving.set()
         if server.started:
-            with suppress(BrokenPipeError):
-                print(url, file=ready, flush=True)
+            with suppress(OSError):
+                os.write(to_run.fileno(), f"{url}\n".encode())
         while not closed.is_set() and not running.done():
             await asyncio.sleep(0.02)
         await _work_off_events()
@@ -83,8 +85,8 @@ async def _work_off_events() -> None:
         await asyncio.sleep(0.05)
 
 
-def _watch_input(starting: threading.Event, serving: threading.Event, closed: threading.Event) -> None:
-    while os.read(sys.stdin.fileno(), 1):
+def _watch_input(pipe: BinaryIO, starting: threading.Event, serving: threading.Event, closed: threading.Event) -> None:
+    while os.read(pipe.fileno(), 1):
         pass
     closed.set()
     if starting.is_set():

@@ -23,7 +23,7 @@ def chunk_states(url, folder):
 
 def workers_of(child):
     with suppress(psutil.Error):
-        found = [p for p in child.family() if p.pid != child.pid and "--multiprocessing-fork" in p.cmdline()]
+        found = [p for p in child.family() if p.pid != child.pid and "fumarole.flows.worker_process" in p.cmdline()]
         return found if len(found) == 2 else []
     return []
 
@@ -54,7 +54,7 @@ def test_local_workers_end_with_their_run(run, number):
     with Child("fumarole", *run, "--workers", 2) as child:
         child.until(lambda: workers_of(child))
         assert child.stop(number) != 0
-    assert "Traceback" not in child.output
+    assert child.output == ""
 
 
 @contextmanager
