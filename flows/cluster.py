@@ -20,6 +20,7 @@ from prefect_dask.task_runners import DaskTaskRunner
 from fumarole.flows.announcing import drain
 from fumarole.flows.planning import Job, Plan, Progress
 from fumarole.flows.server import prepare_environment
+from fumarole.flows.stopping import stop_if_asked, stoppable
 from fumarole.schemas.errors import FumaroleError
 from fumarole.schemas.versions import CALCULATION_VERSION, PROGRAM_VERSION
 
@@ -47,6 +48,7 @@ def on_cluster(
                 future = client.submit(task.fn, sources, staging, job.settle_s, pure=False)
             sizes[future] = len(sources)
         while sizes:
+            stop_if_asked()
             try:
                 done = distributed.wait(list(sizes), timeout=_POLL_S, return_when="FIRST_COMPLETED").done  # type: ignore[no-untyped-call]
             except TimeoutError:
@@ -63,7 +65,8 @@ def _connected(address: str) -> Iterator[DaskTaskRunner]:
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     with DaskTaskRunner(address=address, client_kwargs={"set_as_default": True}) as runner:
         try:
-            client = runner.client
+            with stoppable():
+                client = runner.client
         except (OSError, ValueError) as error:
             raise FumaroleError(f"The Dask scheduler at {address} does not answer ({error}).") from None
         try:
@@ -86,7 +89,8 @@ def _await_workers(client: Any, progress: Progress) -> int:
     while not threads:
         if time.monotonic() > deadline:
             raise FumaroleError(f"The Dask cluster has had no worker for {_NO_WORKERS_S // 60} minutes.")
-        time.sleep(_POLL_S)
+        with stoppable():
+            time.sleep(_POLL_S)
         threads = sum(client.nthreads().values())
     return int(threads)
 

@@ -1,7 +1,7 @@
 """The Prefect flow of a run: a task per chunk, a commit per chunk, then the catalog and the reports."""
 
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +20,7 @@ from fumarole.flows.planning import Job, Plan, Progress, make_plan
 from fumarole.flows.publishing import publish_views
 from fumarole.flows.retrying import step
 from fumarole.flows.runners import run_chunks
+from fumarole.flows.stopping import deferring_stop, stoppable
 from fumarole.schemas.errors import FumaroleError
 from fumarole.warehouse import catalog, commits
 from fumarole.warehouse.changes import compare
@@ -34,13 +35,11 @@ def execute(
     job: Job, warehouse: Warehouse, progress: Progress, plan: Plan | None = None, journal: Journal | None = None
 ) -> Outcome:
     """The body of every flow. Runs on one warehouse take turns, so an overlapping run finds the work done."""
-    warehouse.create()
-    turn = warehouse.lock("run")
-    if _is_taken(turn):
-        progress("Waiting for another run on this warehouse", 0, 0)
-    with catalog.interruptible(), turn, warehouse.scratch("run") as staging:
-        known = journal or Journal(warehouse)
-        known.catch_up()
+    with catalog.interruptible(), ExitStack() as held:
+        with stoppable():
+            staging = _take_turn(warehouse, progress, held)
+            known = journal or Journal(warehouse)
+            known.catch_up()
         if plan is None or plan.commits != len(known.commits):
             plan = step("find-batches", lambda: make_plan(job, known))()
         outcome, before = Outcome(plan), known.current()
@@ -49,20 +48,25 @@ def execute(
         step("record-refusals", lambda: _record_refusals(job, known, outcome))()
         progress("Publishing views and reports", 0, 0)
         outcome.reports = step("publish-views", lambda: publish_views(warehouse, known))()
-        _describe(outcome, warehouse, [r for r in known.current() if r.commit.number >= first_commit])
-        if job.list_changes:
-            outcome.changes = compare(before, known.current(), known.decisions)
+        with stoppable():
+            _describe(outcome, warehouse, [r for r in known.current() if r.commit.number >= first_commit])
+            if job.list_changes:
+                outcome.changes = compare(before, known.current(), known.decisions)
         if announce(outcome):
             warehouse.set_bookmark(UNANNOUNCED, "")
     return outcome
 
 
-def _is_taken(lock: Any) -> bool:
+def _take_turn(warehouse: Warehouse, progress: Progress, held: ExitStack) -> Path:
+    """Gives the staging folder."""
+    warehouse.create()
+    turn = warehouse.lock("run")
     try:
-        with lock.acquire(blocking=False):
-            return False
+        held.enter_context(turn.acquire(blocking=False))
     except TimeoutError:
-        return True
+        progress("Waiting for another run on this warehouse", 0, 0)
+        held.enter_context(turn)
+    return held.enter_context(warehouse.scratch("run"))
 
 
 def _owe_announcement(journal: Journal) -> int:
@@ -160,9 +164,9 @@ def run_flow(job: Job, warehouse: Warehouse, progress: Progress, plan: Plan, jou
 
 @contextmanager
 def connected_to(url: str) -> Iterator[None]:
-    with temporary_settings({PREFECT_API_URL: url}):
+    with deferring_stop(), temporary_settings({PREFECT_API_URL: url}):
         try:
-            with get_client(sync_client=True) as client:
+            with stoppable(), get_client(sync_client=True) as client:
                 if error := client.api_healthcheck():
                     raise _no_answer(url, error)
             yield

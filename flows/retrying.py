@@ -1,11 +1,14 @@
 """Which failures of a step are tried again."""
 
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 from prefect import Task
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
+
+from fumarole.flows.stopping import stoppable
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -13,8 +16,14 @@ R = TypeVar("R")
 
 def step(name: str, work: Callable[P, R]) -> Task[P, R]:
     """I/O errors are retried; bad input and our own faults are not. Frames and paths make no cache keys."""
+
+    @wraps(work)
+    def stoppable_work(*args: P.args, **kwargs: P.kwargs) -> R:
+        with stoppable():
+            return work(*args, **kwargs)
+
     return Task(
-        work,
+        stoppable_work,
         name=name,
         cache_policy=NO_CACHE,
         persist_result=False,

@@ -4,9 +4,10 @@ import os
 from collections.abc import Generator
 from importlib.util import find_spec
 from pathlib import Path
+from queue import SimpleQueue
 from typing import Any
 
-from prefect.futures import PrefectFuture, as_completed
+from prefect.futures import PrefectFuture
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
@@ -14,6 +15,7 @@ from fumarole.flows.planning import CHUNK_BATCHES, Job, Plan, Progress
 from fumarole.flows.pool import in_processes
 from fumarole.flows.retrying import step
 from fumarole.flows.steps import ChunkOutcome, process_chunk
+from fumarole.flows.stopping import stoppable
 from fumarole.schemas.errors import FumaroleError
 
 Chunks = Generator[tuple[int, ChunkOutcome], None, None]
@@ -52,5 +54,11 @@ def _on_local_cores(job: Job, plan: Plan, staging: Path, workers: int) -> Chunks
     with runner, in_processes(process_chunk, workers) as calculate:
         task = step(_TASK, lambda sources: calculate(sources, staging, job.settle_s))
         sizes = {runner.submit(task, {"sources": quote(chunk)}): len(chunk) for chunk in plan.chunks(workers)}
-        for future in as_completed(list(sizes)):
+        # Unlike Prefect's `as_completed`, this holds no lock that an interrupt could leave taken.
+        finished: SimpleQueue[PrefectFuture[Any]] = SimpleQueue()
+        for future in sizes:
+            future.add_done_callback(finished.put)
+        while sizes:
+            with stoppable():
+                future = finished.get()
             yield sizes.pop(future), future.result()

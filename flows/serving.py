@@ -24,6 +24,7 @@ from pydantic import ValidationError
 from fumarole.flows.deployments import nightly
 from fumarole.flows.outcome import Outcome
 from fumarole.flows.pipeline import calling, connected_to
+from fumarole.flows.stopping import stoppable
 from fumarole.schemas.errors import FumaroleError
 from fumarole.warehouse.layout import sha256
 
@@ -80,7 +81,8 @@ def _runs(client: SyncPrefectClient, deployment: UUID, is_gone: Callable[[], boo
             answering = False
         if is_gone():
             raise FumaroleError("The local Prefect server has stopped.")
-        time.sleep(_POLL_S)
+        with stoppable():
+            time.sleep(_POLL_S)
 
 
 def _without_superseded(client: SyncPrefectClient, due: list[Any]) -> list[FlowRun]:

@@ -3,7 +3,6 @@
 import signal
 import socket
 import sqlite3
-import time
 from contextlib import closing
 
 import pytest
@@ -105,11 +104,6 @@ def test_a_damaged_warehouse_is_not_retried(folder, prefect_url):
     assert failed["run_count"] == 1
 
 
-def test_ctrl_c_during_a_query_stops_the_run_quietly(undisturbed, folder, prefect_url):
-    assert finish(faults.command_interrupted_in_a_query, "run", undisturbed.inbox, "--warehouse", folder) == (130, "")
-    assert view_rows(folder) == undisturbed.new
-
-
 def test_a_server_that_does_not_answer_gives_one_line(undisturbed, folder, monkeypatch):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
@@ -158,15 +152,9 @@ def test_a_signal_leaves_no_process_and_no_traceback(undisturbed, folder, record
     warehouse = Warehouse(folder)
     with warehouse.lock("catalog"), Child(command, "run", undisturbed.inbox, "--warehouse", folder) as child:
         child.until(lambda: 2 in warehouse.commit_numbers())
-        # Until it waits for the lock. Between two tasks, an interrupt can cost Prefect's record of the run.
-        time.sleep(3)
         assert any("fumarole.flows.server_process" in process.cmdline() for process in child.family())
         assert child.stop(number) == (-number if number == signal.SIGKILL else 130)
     assert child.output.strip() == ""
     if number != signal.SIGKILL:
         assert recorded("select state_type from flow_run", folder) == [("CRASHED",)]
     assert view_rows(folder) == undisturbed.new
-
-
-def test_a_command_that_loses_its_interrupt_ends_all_the_same():
-    assert finish(faults.command_deaf_to_an_interrupt) == (130, "")

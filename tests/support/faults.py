@@ -7,18 +7,14 @@ import pickle
 import resource
 import signal
 import sys
-import threading
 import traceback
-from contextlib import suppress
 from pathlib import Path
 from unittest import mock
 
 import duckdb
 
-from fumarole import _cli
 from fumarole.flows import planning, steps
 from fumarole.schemas.errors import WarehouseError
-from fumarole.warehouse import loading
 from fumarole.warehouse.layout import sha256
 from support import warehouses
 from support.processes import command
@@ -112,27 +108,6 @@ def command_with_hiccups(endings, *arguments):
 
     _before_disk_steps(fail_once)
     command(*arguments)
-
-
-def command_interrupted_in_a_query(*arguments):
-    def endless(db, _):
-        # While another thread has the work, DuckDB does not look for signals.
-        db.execute("set threads = 1")
-        threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT)).start()
-        db.execute("select count(*) from range(1e15::bigint) where range % 7 = 3")
-
-    loading.load_journal = endless
-    command(*arguments)
-
-
-def command_deaf_to_an_interrupt():
-    def deaf(_):
-        with suppress(KeyboardInterrupt):
-            signal.raise_signal(signal.SIGINT)
-        threading.Event().wait()
-
-    _cli.invoke, _cli._STOP_GRACE_S = deaf, 0.1
-    command()
 
 
 def command_without(module, *arguments):

@@ -3,9 +3,7 @@
 import gc
 import io
 import os
-import signal
 import sys
-import threading
 from typing import Annotated
 
 import typer
@@ -13,12 +11,9 @@ import typer
 from fumarole._cli import batches, queries, report, review, serve, setup, upkeep, validate
 from fumarole._cli.output import say
 from fumarole.flows import collect_garbage_rarely
+from fumarole.flows.stopping import INTERRUPTED, stop_if_asked, stopping_on_signals
 from fumarole.schemas.errors import FumaroleError
 from fumarole.schemas.versions import PROGRAM_VERSION
-from fumarole.warehouse.catalog import interruptible
-
-_INTERRUPTED = 128 + signal.SIGINT
-_STOP_GRACE_S = 60
 
 app = typer.Typer(
     help="From field sheets and gas chromatograph exports to QC-checked emission results.",
@@ -46,25 +41,17 @@ def _options(
     pass
 
 
-def _stop(*_: object) -> None:
-    """An interrupt can get lost or stuck in a library. The warehouse is safe to leave at any moment."""
-    backstop = threading.Timer(_STOP_GRACE_S, os._exit, (_INTERRUPTED,))
-    backstop.daemon = True
-    backstop.start()
-    raise KeyboardInterrupt
-
-
 def main() -> None:
     collect_garbage_rarely()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Windows would write a redirected stream in a code page without Chinese.
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    for number in (signal.SIGINT, signal.SIGTERM):
-        if signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, _stop)
     try:
-        invoke(sys.argv[1:])
+        with stopping_on_signals():
+            invoke(sys.argv[1:])
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
     finally:
         # Spares the interpreter a last sweep over everything that was imported.
         gc.freeze()
@@ -72,12 +59,13 @@ def main() -> None:
 
 def invoke(arguments: list[str]) -> None:
     try:
-        with interruptible():
-            app(arguments, prog_name="fumarole")
-    except KeyboardInterrupt:
-        sys.exit(_INTERRUPTED)
+        app(arguments, prog_name="fumarole")
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except (FumaroleError, OSError) as error:
         say(str(error), sys.stderr)
         sys.exit(getattr(error, "exit_status", 1))
+    except Exception:
+        # DuckDB and others turn an interrupt into an error of their own.
+        stop_if_asked()
+        raise
