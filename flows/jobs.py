@@ -12,7 +12,7 @@ from fumarole.flows.publishing import is_published, publish_views
 from fumarole.flows.server import OwnServer, configured_url, prepare_environment
 from fumarole.schemas.errors import FumaroleError
 from fumarole.warehouse import catalog, commits
-from fumarole.warehouse.journal import Journal
+from fumarole.warehouse.journal import Journal, Revision
 from fumarole.warehouse.layout import UNANNOUNCED, Warehouse
 
 if TYPE_CHECKING:
@@ -83,6 +83,9 @@ def dry_run(job: Job, warehouse: Warehouse, progress: Progress = _silent) -> Out
 
 @contextmanager
 def _on_trial(job: Job, journal: Journal | None, progress: Progress) -> Iterator[Outcome]:
+    def pretend(staged: commits.Staged) -> list[Revision]:
+        return [r for r in staged.preview() if not (journal and r.repeats(journal.latest(r.key)))]
+
     outcome = Outcome(plan := _plan(job, journal, progress, _silent))
     done = 0
     with tempfile.TemporaryDirectory(prefix="fumarole-") as staging:
@@ -90,10 +93,7 @@ def _on_trial(job: Job, journal: Journal | None, progress: Progress) -> Iterator
             from fumarole.flows.steps import process_chunk
 
             progress("Calculating", done, len(plan.to_do))
-            for staged in outcome.take(process_chunk(sources, Path(staging)), journal):
-                new = [r for r in staged.preview() if not (journal and r.repeats(journal.latest(r.key)))]
-                outcome.revisions += new
-                plan.unchanged |= {r.folder: r.key for r in staged.revisions if r not in new}
+            outcome.take(process_chunk(sources, Path(staging)), journal, pretend)
             done += len(sources)
         yield outcome
 

@@ -1,6 +1,6 @@
 """What became of a job's batches, gathered chunk by chunk."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from itertools import groupby
 from operator import itemgetter
@@ -35,14 +35,17 @@ class Outcome:
     changes: list[dict[str, Any]] | None = None
     reports: Path | None = None
 
-    def take(self, chunk: "ChunkOutcome", journal: Journal | None) -> list[Staged]:
-        """Notes a chunk's refusals, and gives what may be published of it."""
+    def take(self, chunk: "ChunkOutcome", journal: Journal | None, store: Callable[[Staged], list[Revision]]) -> None:
+        """Notes a chunk's refusals and has the rest stored. `store` gives the revisions that are new."""
         self.plan.refused += chunk.refused
         self.plan.waiting += chunk.waiting
         self.notes |= chunk.notes
-        return [
-            replace(s, revisions=[r for r in s.revisions if not self._is_usurper(r, journal)]) for s in chunk.staged
-        ]
+        for staged in chunk.staged:
+            offered = [revision for revision in staged.revisions if not self._is_usurper(revision, journal)]
+            stored = store(replace(staged, revisions=offered))
+            self.revisions += stored
+            new = {revision.key for revision in stored}
+            self.plan.unchanged |= {r.folder: r.key for r in offered if r.key not in new}
 
     def _is_usurper(self, revision: Revision, journal: Journal | None) -> bool:
         """Other samples under a name that another folder still uses are another batch, not a new revision."""

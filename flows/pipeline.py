@@ -78,15 +78,14 @@ def _owe_announcement(journal: Journal) -> int:
 
 
 def _process(job: Job, journal: Journal, outcome: Outcome, staging: Path, progress: Progress) -> None:
+    def commit(staged: commits.Staged) -> list[Revision]:
+        return step("commit", lambda: commits.publish(journal, staged))()
+
     plan, done = outcome.plan, 0
     progress("Calculating", done, len(plan.to_do))
     with closing(run_chunks(job, plan, staging, progress)) as chunks:
         for count, chunk in chunks:
-            for staged in outcome.take(chunk, journal):
-                published = step("commit", lambda staged=staged: commits.publish(journal, staged))()
-                outcome.revisions += published
-                new = {revision.key for revision in published}
-                plan.unchanged |= {r.folder: r.key for r in staged.revisions if r.key not in new}
+            outcome.take(chunk, journal, commit)
             done += count
             progress("Calculating", done, len(plan.to_do))
 

@@ -1,5 +1,6 @@
 """Fills and reads warehouses without the seconds that a Prefect server costs."""
 
+from functools import partial
 from pathlib import Path
 
 from fumarole.flows.outcome import Outcome, refusal_events
@@ -21,8 +22,7 @@ def store(inbox, folder, **options):
         journal = Journal(warehouse)
         outcome = Outcome(make_plan(job, journal))
         for sources in outcome.plan.chunks():
-            for staged in outcome.take(process_chunk(sources, staging, job.settle_s), journal):
-                outcome.revisions += commits.publish(journal, staged)
+            outcome.take(process_chunk(sources, staging, job.settle_s), journal, partial(commits.publish, journal))
         commits.record(journal, lambda: refusal_events(job, outcome.plan, outcome.revisions, journal))
         catalog.refresh(warehouse, journal)
     return warehouse
