@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 MAX_FILE_BYTES = 256 * 2**20
 MAX_SHEET_ROWS = 1_000_000
+MAX_SHEET_CELLS = 10_000_000
 MAX_YAML_BYTES = 2**20
 
 

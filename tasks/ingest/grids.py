@@ -9,9 +9,10 @@ from itertools import islice
 from typing import NamedTuple
 
 from fumarole.schemas.errors import Refusal, refuse
-from fumarole.schemas.inputs import MAX_SHEET_ROWS, InputFile
-from fumarole.tasks.ingest.archives import MAX_SHEET_CELLS, checked_archive
+from fumarole.schemas.inputs import MAX_SHEET_CELLS, MAX_SHEET_ROWS, InputFile
 from fumarole.tasks.ingest.text import check_size
+from fumarole.tasks.ingest.workbooks import Place, check_extent, xls
+from fumarole.tasks.ingest.workbooks.archive import checked_archive
 
 Cell = str | float | bool | datetime | date | time | None
 
@@ -52,14 +53,18 @@ def read_workbook(file: InputFile, as_shown: bool = False) -> list[Grid]:
 
     check_size(file)
     try:
-        content = checked_archive(file, as_shown) if file.content.startswith(b"PK") else file.content
+        is_zipped = file.content.startswith(b"PK")
+        content, merges = checked_archive(file, as_shown) if is_zipped else (file.content, {})
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        lost = {} if is_zipped else xls.lost_texts(content, as_shown)
         tabs = [tab.name for tab in book.sheets_metadata if tab.typ == SheetTypeEnum.WorkSheet]
         grids = []
-        for tab in tabs:
+        for index, tab in enumerate(tabs):
             sheet = book.get_sheet_by_name(tab)
+            check_extent(file.name, *(last + 1 for last in sheet.end or (0, 0)))
             rows = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
-            for (top, left), (bottom, _) in (as_shown and sheet.merged_cell_ranges) or ():
+            _restore(rows, lost.get(tab, {}))
+            for (top, left), (bottom, _) in merges.get(index) or (as_shown and sheet.merged_cell_ranges) or ():
                 for row in rows[top + 1 : bottom + 1]:
                     row[left : left + 1] = rows[top][left : left + 1]
             grids.append(Grid(file.name, tab, rows))
@@ -69,6 +74,13 @@ def read_workbook(file: InputFile, as_shown: bool = False) -> list[Grid]:
         message = f"cannot be opened as a workbook ({error}). Save it again, without a password"
         raise refuse(file.name, message) from None
     return grids
+
+
+def _restore(rows: list[list[Cell]], texts: dict[Place, str]) -> None:
+    for (row, column), text in texts.items():
+        rows.extend([] for _ in range(row + 1 - len(rows)))
+        rows[row].extend("" for _ in range(column + 1 - len(rows[row])))
+        rows[row][column] = text
 
 
 def read_delimited(file_name: str, text: str, delimiter: str | None = None) -> Grid:

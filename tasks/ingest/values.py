@@ -26,7 +26,7 @@ def bare_number(cell: Cell, heading: Heading) -> Cell:
     parts = _WITH_UNIT.fullmatch(cell.strip())
     if not parts or conversions(heading.column).get(key(parts[2])) != (heading.factor, heading.offset):
         return cell
-    # A workbook's percentage (archives.py) says nothing of the decimal mark in typed cells.
+    # A workbook's percentage (`percent_text`) says nothing of the decimal mark in typed cells.
     return float(parts[1]) if re.fullmatch(r"\d\.\d{11}e[+-]\d+", parts[1]) else parts[1]
 
 

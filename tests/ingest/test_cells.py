@@ -128,24 +128,3 @@ def test_which_files_are_inputs():
         "a.csv",
     ]
     assert list(filter(is_batch_input, inputs + others)) == inputs
-
-
-def opendocument(repeats):
-    cell = (
-        '<table:table-cell office:value-type="percentage" office:value="0.11"><text:p>11%</text:p></table:table-cell>'
-    )
-    row = f'<table:table-row table:number-rows-repeated="{repeats}">{cell}</table:table-row>'
-    table = f'<office:spreadsheet><table:table table:name="a">{row}</table:table></office:spreadsheet>'
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
-        archive.writestr("content.xml", f"<office:body>{table}</office:body>")
-    return InputFile("a.ods", content.getvalue())
-
-
-def test_an_opendocument_sheet():
-    assert read_workbook(opendocument(2))[0].rows == [[0.11], [0.11]]
-    assert read_workbook(opendocument(1), as_shown=True)[0].rows == [["11%"]]
-    with pytest.raises(Refusal, match="row 2,000,000"):
-        read_workbook(opendocument(2_000_000))
