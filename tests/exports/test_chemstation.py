@@ -141,6 +141,23 @@ def test_a_missing_peak_file_is_no_blank():
         read(files)
 
 
+def with_second_signal(files, table):
+    head = files["std-1.D/Report00.CSV"].decode("utf-16") + "Signal 2,TCD2 B,\r\n"
+    return files | {"std-1.D/Report00.CSV": head, "std-1.D/REPORT02.CSV": table}
+
+
+def test_an_empty_peak_file_is_a_signal_without_peaks():
+    (injection,) = read(with_second_signal(chemstation_csv(RUN), b"\xff\xfe"))
+    assert [peak.signal for peak in injection.peaks] == ["FID1 A"] * len(RUN.peaks)
+
+
+def test_a_fault_in_one_peak_file_does_not_blame_the_next():
+    files = with_second_signal(chemstation_csv(RUN), "2.1,BB,1520,methanol\n")
+    with pytest.raises(Refusal) as refusal:
+        read(files | {"std-1.D/REPORT01.CSV": "2.1,BB,#REF!,methanol\n"})
+    assert [problem.file for problem in refusal.value.problems] == ["std-1.D/REPORT01.CSV"]
+
+
 def test_real_reports_give_all_their_peaks():
     (both,) = read_path(shared("exports/chemstation/area_percent/001F0101.D"))
     assert [peak.signal for peak in both.peaks] == ["FID1 A"] * 3 + ["TCD2 B"]

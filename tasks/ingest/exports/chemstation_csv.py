@@ -64,8 +64,10 @@ def read(document: Document) -> list[ExportInjection]:
     if headings and not {"area", "height"} & columns.keys():
         raise document.refusal("the report has no areas or heights. Choose the report style Short in ChemStation.")
     by_signal = "signal" not in columns and key(known.get("sorted_by")) not in ("retentiontime", "保留时间")
-    for number in signals if by_signal else [1]:
-        if table := _peak_file(document, number, needed=bool(headings)):
+    # All are claimed first, or a fault in one would have the others named as unknown files.
+    tables = {number: _peak_file(document, number, needed=bool(headings)) for number in (signals if by_signal else [1])}
+    for number, table in tables.items():
+        if table:
             _read_peaks(table, injection, headings, signals, number if by_signal or len(signals) == 1 else 0)
     return [injection]
 
