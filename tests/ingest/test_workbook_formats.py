@@ -2,6 +2,7 @@
 
 import io
 import random
+import re
 import struct
 import zipfile
 from contextlib import suppress
@@ -12,7 +13,7 @@ import pytest
 from fumarole.schemas.errors import Refusal
 from fumarole.schemas.inputs import InputFile
 from fumarole.tasks.ingest.grids import read_workbook
-from support.sheets import SAMPLES, SEQUENCE, STANDARDS, contents, read, refusal
+from support.sheets import SAMPLES, SEQUENCE, STANDARDS, contents, read, refusal, workbook
 
 SAVED = Path(__file__).parents[1] / "fixtures" / "spreadsheets"
 each_format = pytest.mark.parametrize("suffix", [".xls", ".ods"])
@@ -98,3 +99,41 @@ def test_damaged_files_give_rows_or_a_refusal(suffix):
             assert read(files=batch(suffix, bytes(content))).samples
             accepted += 1
     assert accepted < 150
+
+
+def rewritten(content, change):
+    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(copy := io.BytesIO(), "w") as target:
+        for name in source.namelist():
+            xml = source.read(name).decode()
+            target.writestr(name, change(xml) if "worksheets/" in name else xml)
+    return InputFile("a.xlsx", copy.getvalue())
+
+
+XLSX_DIALECTS = {
+    "as Excel": lambda xml: xml,
+    "style first": lambda xml: re.sub(r'<c (r="\w+") (s="\d+")', r'<c \2 t="n" \1', xml),
+    "more attributes": lambda xml: re.sub(r'(<c r="\w+" s="\d+")', r'\1 cm="1"', xml),
+    "no places": lambda xml: re.sub(r'<c r="\w+"', "<c", xml),
+    "single quotes": lambda xml: xml.replace('"', "'"),
+    "indented": lambda xml: xml.replace("><", ">\n  <"),
+    "prefixed": lambda xml: re.sub(r"<(/?)(?=\w)", r"<\1x:", xml).replace("xmlns=", "xmlns:x="),
+}
+
+
+@pytest.mark.parametrize("dialect", XLSX_DIALECTS)
+def test_percentages_and_uncalculated_formulas_in_other_writers_xlsx(dialect):
+    def finish(book):
+        tab, percent = book.worksheets()[0], book.add_format({"num_format": "0%"})
+        tab.write("B1", 0.11, percent)
+        tab.write_formula("C1", "=B1/2", percent, 0.055)
+        tab.write_formula("D1", "=2*2", None, "")
+        tab.write_formula("E1", '=""', None, "blank")
+
+    def change(xml):
+        return XLSX_DIALECTS[dialect](xml.replace("<v></v>", "").replace(">blank<", "><"))
+
+    ((plain, typed, calculated, uncalculated, *blank),) = read_workbook(
+        rewritten(workbook({"a": [[0.5]]}, finish), change), as_shown=True
+    )[0].rows
+    assert [float(cell.removesuffix("%")) for cell in (typed, calculated)] == [11, 5.5]
+    assert (plain, uncalculated, "".join(blank).strip()) == (0.5, "#FORMULA!", "")

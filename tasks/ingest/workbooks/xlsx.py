@@ -7,8 +7,15 @@ from fumarole.tasks.ingest.workbooks import is_percent_format, percent_text
 
 _CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]{1,7})(\d{1,12})["'][^<>]*(?<!/)>""")
 _ERROR = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(["'])""")
-_NUMBER = re.compile(rb'<c r="(\w+)" s="(\d+)"(?: t="n")?>(?:<f[^<>]*/>|<f[^<>]*>[^<]*</f>)?<v>([\d.eE+-]+)</v>')
-_UNCALCULATED = re.compile(rb'<c r="(\w+)"(?: s="\d+")?(?: t="n")?><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
+# Writers differ in prefixes, quotes, white space and the order of attributes.
+_NUMBER_CELL = re.compile(
+    rb"""<(?P<prefix>(?:\w+:)?)c(?![^<>]*\st=["'][^n])(?P<attributes>(?:\s[^<>]*)?)(?<!/)>\s*
+    (?P<formula><(?P=prefix)f\b[^<>]*(?:/>|>[^<]*</(?P=prefix)f>)\s*)?
+    (?:<(?P=prefix)v(?:\s*/>|>(?P<value>[^<]*)</(?P=prefix)v>)\s*)?</(?P=prefix)c>""",
+    re.VERBOSE,
+)
+_STYLE = re.compile(rb"""\ss=["'](\d+)""")
+_TYPE = re.compile(rb"""\st=["']n["']""")
 _BUILT_IN_PERCENT = ("9", "10")
 
 
@@ -40,11 +47,16 @@ def _percent_styles(xml: bytes | None) -> set[int]:
 
 
 def _as_shown(xml: bytes, percent_styles: set[int]) -> bytes:
-    def percent(cell: re.Match[bytes]) -> bytes:
-        if int(cell[2]) not in percent_styles:
+    def show(cell: re.Match[bytes]) -> bytes:
+        prefix, attributes, value = cell["prefix"], cell["attributes"], (cell["value"] or b"").strip()
+        if cell["formula"] and not value:
+            # A formula that no spreadsheet has calculated yet is not an empty cell.
+            text = b"#FORMULA!"
+        elif value and (int(style[1]) if (style := _STYLE.search(attributes)) else 0) in percent_styles:
+            text = percent_text(float(value)).encode()
+        else:
             return cell[0]
-        return b'<c r="%s" t="str"><v>%s</v>' % (cell[1], percent_text(float(cell[3])).encode())
+        inner = b"<%sv>%s</%sv>" % (prefix, text, prefix)
+        return b'<%sc%s t="str">%s</%sc>' % (prefix, _TYPE.sub(b"", attributes), inner, prefix)
 
-    # A formula that no spreadsheet has calculated yet is not an empty cell.
-    xml = _UNCALCULATED.sub(rb'<c r="\1" t="str"><v>#FORMULA!</v></c>', xml)
-    return _NUMBER.sub(percent, xml) if percent_styles else xml
+    return _NUMBER_CELL.sub(show, xml)
